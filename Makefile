@@ -1,0 +1,58 @@
+# Plain PGXS, plus the targets that bring their own PostgreSQL.
+
+PG_CONFIG ?= pg_config
+
+SELF_CONTAINED = demo test server lint
+
+ifneq ($(filter $(SELF_CONTAINED),$(MAKECMDGOALS)),)
+
+ifneq ($(filter-out $(SELF_CONTAINED),$(MAKECMDGOALS)),)
+$(error Run "make $(filter $(SELF_CONTAINED),$(MAKECMDGOALS))" apart from other targets)
+endif
+
+# Variables from the command line reach the scripts through the environment.
+.PHONY: $(SELF_CONTAINED)
+.NOTPARALLEL:
+$(SELF_CONTAINED):
+	@scripts/$@
+
+else
+
+MODULE_big = bpreplace
+EXTENSION = bpreplace
+DATA = $(wildcard pgext/bpreplace--*.sql)
+PGFILEDESC = "bpreplace - buffer replacement policies"
+
+POLICY_SOURCES = $(sort $(wildcard pgext/policy/*.c))
+OBJS = $(patsubst %.c,%.o,$(sort $(wildcard pgext/*.c pgext/*/*.c)))
+PG_CPPFLAGS = -Ipgext
+PG_CFLAGS = $(if $(WERROR),-Werror)
+
+REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+TAP_TESTS = 1
+EXTRA_CLEAN = build
+
+PGXS := $(shell $(PG_CONFIG) --pgxs 2>/dev/null)
+ifeq ($(wildcard $(PGXS)),)
+$(error "$(PG_CONFIG)" leads to no PostgreSQL server headers: run "make server PREFIX=DIR", or set PG_CONFIG to the pg_config of a patched server)
+endif
+
+include $(PGXS)
+
+ifneq ($(filter-out clean uninstall,$(or $(MAKECMDGOALS),all)),)
+ifeq ($(wildcard $(includedir_server)/storage/buf_replace.h),)
+$(error The PostgreSQL of "$(PG_CONFIG)" lacks bpreplace's patch: run "make server PREFIX=DIR", or apply patches/ to its source and set PG_CONFIG to the result)
+endif
+endif
+
+HEADERS_OF_EXTENSION = $(wildcard pgext/*.h pgext/*/*.h)
+$(OBJS) $(OBJS:.o=.bc): $(HEADERS_OF_EXTENSION)
+
+# Programs that run without a server are compiled in one go, from the same policy sources.
+FRONTEND_CC = $(CC) $(CFLAGS) -DFRONTEND $(CPPFLAGS)
+FRONTEND_LIBS = $(LDFLAGS) -L$(pkglibdir) -lpgcommon -lpgport -lm
+SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all
+
+include $(wildcard bench/*/*.mk test/*/*.mk)
+
+endif

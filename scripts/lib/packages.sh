@@ -1,0 +1,30 @@
+# shellcheck shell=bash
+# Installs missing Debian packages, or says how to.
+
+# shellcheck disable=SC2034  # used by the scripts that source this file
+build_packages=(gcc make libc6-dev bison flex perl patch bzip2 pkg-config
+	libreadline-dev zlib1g-dev libicu-dev libssl-dev)
+
+install_packages() {
+	local elevate=()
+	is_root || elevate=(sudo -n)
+	# One unreachable source fails the update, yet the others may carry what we need.
+	"${elevate[@]}" apt-get update || true
+	"${elevate[@]}" env DEBIAN_FRONTEND=noninteractive \
+		apt-get -o DPkg::Lock::Timeout=300 install -y --no-install-recommends "$@"
+}
+
+need_packages() {
+	local package missing=()
+	# On other systems, configure names whatever is missing.
+	command -v dpkg-query >/dev/null || return 0
+	for package in "$@"; do
+		[[ $(dpkg-query -W -f='${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] ||
+			missing+=("$package")
+	done
+	[ "${#missing[@]}" != 0 ] || return 0
+	is_root || sudo -n true 2>/dev/null ||
+		die "some packages are missing. Install them, then try again:
+    sudo apt-get update && sudo apt-get install ${missing[*]}"
+	step "Installing ${missing[*]}" "$(cache_dir)/packages.log" install_packages "${missing[@]}"
+}
