@@ -1,0 +1,241 @@
+/*
+ * policy.h
+ *	  The interface of a replacement policy.
+ *
+ * A policy is a plain data structure in a block of memory handed to it.  It has
+ * no globals, takes no locks, raises no errors and knows nothing of the server.
+ * Callers serialise all calls, except as its PolicyLocking allows.
+ *
+ * A frame is empty, listed or proposed:
+ *
+ *	  empty --admit--> listed --propose--> proposed --remove--> empty
+ *	                     |  ^-----refuse------'
+ *	                     '--remove--> empty
+ *
+ * A proposal is not an eviction.  It only sets the frame aside, so that the next
+ * proposal names another, and any number may be outstanding.
+ */
+#ifndef BPREPLACE_POLICY_H
+#define BPREPLACE_POLICY_H
+
+#include "common/pg_prng.h"
+
+#include "policy/arena.h"
+#include "policy/page.h"
+#include "policy/relaxed.h"
+
+#define POLICY_MAX_PARAMS 4
+
+/* No instance needs more than this, whatever its parameters. */
+#define POLICY_MAX_BYTES_PER_FRAME 100
+#define POLICY_MAX_FIXED_BYTES ((size_t) 1024 * 1024)
+
+/*
+ * A hand that has spared this many frames in a row takes the next regardless,
+ * so that no call scans a large pool while others wait for the lock.
+ */
+#define POLICY_MAX_STEPS 4096
+
+typedef struct Policy Policy;
+
+typedef enum PolicyLocking
+{
+	POLICY_LOCKED,         /* every call is serialised */
+	POLICY_LOCK_FREE_HITS, /* but for hit, dirty and classify, even of an empty frame */
+	POLICY_LOCK_FREE       /* only admit and remove are, and only frame by frame */
+} PolicyLocking;
+
+typedef struct PolicyParam
+{
+	const char *name;
+	const char *description;
+	double standard;
+	double min;
+	double max;
+	bool integer;
+} PolicyParam;
+
+typedef struct Admission
+{
+	PageId page;
+	bool ring;    /* for a scan, VACUUM or COPY, which says nothing of its popularity */
+	bool created; /* a new page, not one that was read */
+	bool warm;    /* handed over by another policy, which held it to be hot */
+} Admission;
+
+/* Where a frame stands, for people and for the next policy. */
+typedef struct PolicyPlace
+{
+	const char *queue;
+	bool hot;
+	bool has_score;
+	double score;
+} PolicyPlace;
+
+/* What each process keeps for itself when it calls a POLICY_LOCK_FREE policy. */
+typedef struct PolicyCaller
+{
+	pg_prng_state random;
+} PolicyCaller;
+
+typedef struct PolicyKind
+{
+	const char *name;
+	const char *description;
+	PolicyLocking locking;
+	PolicyParam params[POLICY_MAX_PARAMS]; /* unused ones have no name */
+
+	/* Size of the policy's own struct, which begins with a Policy. */
+	size_t struct_size;
+
+	/* Takes its arrays from the arena, without touching them. */
+	void (*setup)(Policy *policy, Arena *arena);
+
+	/* Lists an empty frame.  A ring's page comes as NO_PAGE, to match no history. */
+	void (*admit)(Policy *policy, Frame frame, const Admission *admission);
+
+	void (*hit)(Policy *policy, Frame frame);
+
+	/* Names the next victim among the listed frames, of which there is one at least. */
+	Frame (*choose)(Policy *policy);
+
+	/* POLICY_LOCK_FREE has this instead.  It skips offered frames and may find none. */
+	Frame (*sample)(Policy *policy, PolicyCaller *caller);
+
+	/* Takes a listed frame out of the order of eviction, keeping what is known of it. */
+	void (*unlist)(Policy *policy, Frame frame);
+
+	/* Puts a refused frame back, such that it is not the next victim again. */
+	void (*relist)(Policy *policy, Frame frame);
+
+	/* Fills in the place of a frame that is not empty. */
+	void (*describe)(const Policy *policy, Frame frame, PolicyPlace *place);
+
+	/* Returns a broken invariant of frames [first, end), or NULL. */
+	const char *(*check)(const Policy *policy, Frame first, Frame end);
+
+	/* The rest may be NULL. */
+
+	/* The page of an unlisted frame was evicted, and may come back. */
+	void (*remember)(Policy *policy, Frame frame, PageId page);
+
+	/* These two may name a proposed frame. */
+	void (*dirty)(Policy *policy, Frame frame);
+	void (*classify)(Policy *policy, Frame frame, PageKind kind);
+
+	/* Warms the cache for a hit.  Runs without the lock, so it follows no links. */
+	void (*prefetch)(const Policy *policy, Frame frame);
+} PolicyKind;
+
+typedef struct PolicyConfig
+{
+	const PolicyKind *kind;
+	uint32 nframes; /* frame numbers lie below this, and so does the capacity */
+	uint64 seed;
+	double params[POLICY_MAX_PARAMS];
+} PolicyConfig;
+
+/* Any hit clears a frame's marks.  They race harmlessly: they only steer eviction. */
+#define MARK_OFFERED 0x01 /* proposed, and not used since */
+#define MARK_RING 0x02    /* used by rings alone */
+
+struct Policy
+{
+	const PolicyKind *kind;
+	uint32 nframes;
+	uint32 capacity;
+	PageId *pages; /* by frame, like the next two */
+	uint8 *marks;
+	bool *proposed;
+	double params[POLICY_MAX_PARAMS];
+
+	/* What follows changes often, so it stays clear of the line that hits read. */
+	char padding[PG_CACHE_LINE_SIZE];
+	uint32 listed; /* not kept for POLICY_LOCK_FREE */
+	pg_prng_state random;
+};
+
+typedef enum Removal
+{
+	REMOVAL_EVICTED, /* to make room */
+	REMOVAL_DROPPED  /* for any other reason, so it leaves no history */
+} Removal;
+
+extern PolicyConfig policy_default_config(const PolicyKind *kind, uint32 nframes);
+extern size_t policy_size(const PolicyConfig *config);
+extern Policy *policy_create(const PolicyConfig *config, void *memory);
+extern void policy_set_capacity(Policy *policy, uint32 capacity);
+
+extern void policy_admit(Policy *policy, Frame frame, const Admission *admission);
+extern void policy_remove(Policy *policy, Frame frame, Removal removal);
+extern Frame policy_propose(Policy *policy, PolicyCaller *caller);
+extern void policy_refuse(Policy *policy, Frame frame);
+
+extern PolicyPlace policy_describe(const Policy *policy, Frame frame);
+extern const char *policy_check(const Policy *policy, Frame first, Frame end);
+
+static inline PageId
+policy_page(const Policy *policy, Frame frame)
+{
+	return relaxed_load(&policy->pages[frame]);
+}
+
+static inline bool
+policy_is_listed(const Policy *policy, Frame frame)
+{
+	return policy_page(policy, frame) != NO_PAGE && !policy->proposed[frame];
+}
+
+/* Has the frame gone unused since it was proposed?  Needs no lock. */
+static inline bool
+policy_is_offered(const Policy *policy, Frame frame)
+{
+	return (relaxed_load(&policy->marks[frame]) & MARK_OFFERED) != 0;
+}
+
+/* A share of the capacity, in frames. */
+static inline uint32
+policy_share(const Policy *policy, double fraction)
+{
+	return (uint32) (policy->capacity * fraction);
+}
+
+/* Callers leave out hits by rings, and hits on a page that they had pinned already. */
+static inline void
+policy_hit(Policy *policy, Frame frame)
+{
+	if (unlikely(relaxed_load(&policy->marks[frame])))
+	{
+		if (policy->kind->locking == POLICY_LOCKED)
+			policy_refuse(policy, frame);
+		relaxed_store(&policy->marks[frame], 0);
+	}
+	policy->kind->hit(policy, frame);
+}
+
+static inline void
+policy_dirty(Policy *policy, Frame frame)
+{
+	if (policy->kind->dirty)
+		policy->kind->dirty(policy, frame);
+}
+
+/* Goes before the hit that revealed the kind. */
+static inline void
+policy_classify(Policy *policy, Frame frame, PageKind kind)
+{
+	if (policy->kind->classify)
+		policy->kind->classify(policy, frame, kind);
+}
+
+/* Needs no lock. */
+static inline void
+policy_prefetch(const Policy *policy, Frame frame)
+{
+	prefetch_for_read(&policy->pages[frame]);
+	prefetch_for_read(&policy->marks[frame]);
+	if (policy->kind->prefetch)
+		policy->kind->prefetch(policy, frame);
+}
+
+#endif /* BPREPLACE_POLICY_H */

@@ -1,0 +1,27 @@
+/*
+ * registry.h
+ *	  Every policy there is.  A new one is a file in this directory and a line here.
+ */
+#ifndef BPREPLACE_REGISTRY_H
+#define BPREPLACE_REGISTRY_H
+
+#include "policy/policy.h"
+
+/* clang-format off */
+#define FOR_EACH_POLICY(X) \
+	X(clock) \
+	X(2q) \
+	X(lru_k) \
+	X(car) \
+	X(cooling)
+/* clang-format on */
+
+#define DECLARE_POLICY(name) extern const PolicyKind policy_##name;
+FOR_EACH_POLICY(DECLARE_POLICY)
+
+extern const PolicyKind *const policy_kinds[];
+extern const int policy_kind_count;
+
+extern const PolicyKind *policy_kind_named(const char *name);
+
+#endif /* BPREPLACE_REGISTRY_H */

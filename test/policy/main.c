@@ -1,0 +1,153 @@
+/*
+ * main.c
+ *	  Tests every registered policy without a server, and prints TAP.
+ */
+#include "postgres_fe.h"
+
+#include "model.h"
+#include "random_events.h"
+
+#define EVENTS_PER_RUN 12000
+
+#define MODEL_ADDRESS(name) &model_##name,
+
+static int ntests;
+static int nfailures;
+
+static void
+report(const char *policy, const char *claim, const char *fault)
+{
+	printf("%s %d - %s %s\n", fault ? "not ok" : "ok", ++ntests, policy, claim);
+	if (fault)
+	{
+		printf("# %s\n", fault);
+		nfailures++;
+	}
+}
+
+/* Corner 0 is the defaults.  In the others, each bit picks one parameter's extreme. */
+#define CORNERS (1 + (1 << POLICY_MAX_PARAMS))
+
+static PolicyConfig
+corner_config(const PolicyKind *kind, uint32 nframes, int corner)
+{
+	PolicyConfig config = policy_default_config(kind, nframes);
+
+	for (int i = 0; i < POLICY_MAX_PARAMS && corner > 0; i++)
+		config.params[i] = (corner - 1) >> i & 1 ? kind->params[i].max : kind->params[i].min;
+	config.seed = (uint64) nframes * CORNERS + corner;
+	return config;
+}
+
+static const char *
+agrees_with_model(const PolicyKind *kind, const PolicyKind *model)
+{
+	static const uint32 sizes[] = {1, 2, 5, 16, 50, 200};
+	static char message[200];
+
+	if (model == NULL)
+		return "there is no model";
+	for (size_t size = 0; size < lengthof(sizes); size++)
+		for (int corner = 0; corner < CORNERS; corner++)
+		{
+			PolicyConfig config = corner_config(kind, sizes[size], corner);
+			const char *fault =
+				run_random_events(&config, model, corner ? EVENTS_PER_RUN / 4 : EVENTS_PER_RUN * 4);
+
+			if (fault)
+			{
+				snprintf(message, sizeof(message), "%s (%u frames, corner %d)", fault, sizes[size],
+						 corner);
+				return message;
+			}
+		}
+	return NULL;
+}
+
+static const char *
+fits_in_memory(const PolicyKind *kind)
+{
+	/* The least shared_buffers, 128MB, 1TB, and the most. */
+	static const uint32 sizes[] = {16, 1 << 14, 1 << 27, PG_INT32_MAX / 2};
+
+	for (size_t size = 0; size < lengthof(sizes); size++)
+		for (int corner = 0; corner < CORNERS; corner++)
+		{
+			PolicyConfig config = corner_config(kind, sizes[size], corner);
+			size_t bytes = policy_size(&config);
+
+			if (bytes > POLICY_MAX_FIXED_BYTES + (size_t) sizes[size] * POLICY_MAX_BYTES_PER_FRAME)
+				return "it is too large";
+			if (bytes < sizes[size] * sizeof(PageId))
+				return "its size overflowed";
+		}
+	return NULL;
+}
+
+static Policy *
+full_policy(const PolicyKind *kind, uint32 nframes)
+{
+	PolicyConfig config = policy_default_config(kind, nframes);
+	Policy *policy = new_policy(&config);
+
+	for (Frame frame = 0; frame < nframes; frame++)
+		policy_admit(policy, frame, &(Admission){.page = page_id(1, 0, frame)});
+	return policy;
+}
+
+/* Otherwise one pinned or unwritable page would keep the server from finding a victim. */
+static const char *
+gets_past_refusals(const PolicyKind *kind)
+{
+	Policy *policy = full_policy(kind, 64);
+	PolicyCaller caller;
+	uint64 seen = 0;
+
+	pg_prng_seed(&caller.random, 1);
+	for (int attempt = 0; attempt < 16; attempt++)
+	{
+		Frame frame = policy_propose(policy, &caller);
+
+		if (frame == NO_FRAME)
+			continue;
+		seen |= UINT64CONST(1) << frame;
+		policy_refuse(policy, frame);
+	}
+	pg_free(policy);
+	return __builtin_popcountll(seen) >= 4 ? NULL : "it proposed the same few frames";
+}
+
+static const char *
+notices_damage(const PolicyKind *kind)
+{
+	Policy *policy = full_policy(kind, 64);
+	size_t generic = (char *) (policy->proposed + policy->nframes) - (char *) policy;
+	PolicyConfig config = policy_default_config(kind, policy->nframes);
+	bool noticed;
+
+	/* Wipes out all of the policy's own arrays, while it still holds every page. */
+	memset((char *) policy + generic, 0, policy_size(&config) - generic);
+	noticed = policy_check(policy, 0, policy->nframes) != NULL;
+	pg_free(policy);
+	return noticed ? NULL : "its check passed";
+}
+
+int
+main(int argc, char **argv)
+{
+	const PolicyKind *const models[] = {FOR_EACH_POLICY(MODEL_ADDRESS)};
+
+	for (int i = 0; i < policy_kind_count; i++)
+	{
+		const PolicyKind *kind = policy_kinds[i];
+
+		if (argc > 1 && policy_kind_named(argv[1]) != kind)
+			continue;
+		report(kind->name, "agrees with its naive model", agrees_with_model(kind, models[i]));
+		report(kind->name, "keeps to the memory bound", fits_in_memory(kind));
+		report(kind->name, "gets past refused candidates", gets_past_refusals(kind));
+		report(kind->name, "notices damage to its memory", notices_damage(kind));
+	}
+	printf("1..%d\n", ntests);
+	return nfailures > 0 || ntests == 0;
+}

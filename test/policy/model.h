@@ -1,0 +1,37 @@
+/*
+ * model.h
+ *	  Naive models of the policies: plain arrays and linear searches.
+ *
+ * A model is itself a PolicyKind, so the same events drive it and the real policy.
+ * It needs only setup, admit, hit, choose, unlist, relist and perhaps remember,
+ * dirty and classify.  With describe, frames' queues are compared too.
+ */
+#ifndef BPREPLACE_MODEL_H
+#define BPREPLACE_MODEL_H
+
+#include "policy/registry.h"
+
+/* Frames or pages, oldest first. */
+typedef struct Sequence
+{
+	uint64 *items;
+	uint32 length;
+} Sequence;
+
+extern void sequence_setup(Sequence *sequence, Arena *arena, uint32 room);
+extern int sequence_index(const Sequence *sequence, uint64 item);
+extern void sequence_append(Sequence *sequence, uint64 item);
+extern bool sequence_remove(Sequence *sequence, uint64 item);
+extern uint64 sequence_shift(Sequence *sequence);
+extern void sequence_trim(Sequence *sequence, int64 limit);
+
+/* The fields of a model whose struct and callbacks have the usual names. */
+#define MODEL_CALLBACKS \
+	.struct_size = sizeof(Model), .setup = setup, .admit = admit, .hit = hit, .choose = choose, \
+	.unlist = unlist, .relist = relist
+
+/* Weak, so that a policy without a model fails its own test and not the link. */
+#define DECLARE_MODEL(name) extern const PolicyKind model_##name __attribute__((weak));
+FOR_EACH_POLICY(DECLARE_MODEL)
+
+#endif /* BPREPLACE_MODEL_H */
