@@ -1,0 +1,106 @@
+/*
+ * run.c
+ *	  Tells a simulated pool of each event, as the server would tell its policy.
+ */
+#include "postgres_fe.h"
+
+#include "opt.h"
+#include "policy/sweep.h"
+#include "run.h"
+
+/* Core gives no ring more than this share of the pool. */
+#define POOL_PER_RING 8
+
+void
+run_start(Run *run)
+{
+	run->pool = sim_pool_create(&run->config, pg_malloc(sim_pool_size(&run->config)));
+}
+
+void
+run_reset_counts(Run *run)
+{
+	run->misses = 0;
+	run->pool->writes = 0;
+}
+
+/*
+ * A capture says when a ring reused a buffer, but a ring that hit reused none.
+ * Without a ring of our own, such a scan would flood a smaller pool.
+ */
+static void
+turn_spare_ring(Run *run, PageId page)
+{
+	uint32 size = Max(1, Min(SPARE_RING_SIZE, run->config.nframes / POOL_PER_RING));
+	PageId *slot = &run->spare_ring[run->spare_ring_next];
+	Frame frame = sim_pool_find(run->pool, *slot);
+
+	if (frame != NO_FRAME)
+		sim_pool_recycle(run->pool, frame);
+	*slot = page;
+	run->spare_ring_next = (run->spare_ring_next + 1) % size;
+}
+
+static Frame
+admit(Run *run, const Event *event)
+{
+	Admission admission = {
+		.page = event->page,
+		.ring = event->ring && run->config.kind != &policy_opt,
+		.created = event->type == EVENT_CREATE,
+		.warm = event->hot,
+	};
+	Frame frame;
+
+	if (admission.ring && event->was_hit)
+		turn_spare_ring(run, event->page);
+	frame = sim_pool_admit(run->pool, &admission);
+	run->misses += event->type == EVENT_READ;
+	if (event->type == EVENT_RESIDENT && run->config.kind == &policy_sweep)
+		sweep_set_usage(run->pool->policy, frame, event->usage);
+	return frame;
+}
+
+/* Returns the page's frame. */
+static inline Frame
+use_page(Run *run, const Event *event, Frame frame)
+{
+	Policy *policy = run->pool->policy;
+	bool hit = frame != NO_FRAME;
+
+	if (!hit)
+		frame = admit(run, event);
+	if (event->has_kind)
+		policy_classify(policy, frame, event->kind);
+
+	if (policy->kind == &policy_opt)
+		opt_foresee(policy, frame, event->next_use);
+	else if (hit && !event->ring)
+		policy_hit(policy, frame);
+	else if (hit && policy->kind == &policy_sweep)
+		sweep_ring_hit(policy, frame);
+	return frame;
+}
+
+void
+run_replay(Run *run, const Event *events, size_t count)
+{
+	SimPool *pool = run->pool;
+
+	for (const Event *event = events; event < events + count; event++)
+	{
+		Frame frame = sim_pool_find(pool, event->page);
+
+		if (event_is_reference(event) || event->type == EVENT_RESIDENT)
+			frame = use_page(run, event, frame);
+		if (frame == NO_FRAME)
+			continue;
+
+		if (event->type == EVENT_DROP)
+			sim_pool_drop(pool, frame);
+		else if (event->type == EVENT_RECYCLE)
+			sim_pool_recycle(pool, frame);
+		else if (event->dirties)
+			sim_pool_dirty(pool, frame);
+	}
+}

@@ -1,0 +1,51 @@
+/*
+ * sim_pool.h
+ *	  A buffer pool without contents: a policy, and a table from pages to frames.
+ *
+ * Like a policy, it lives in a block of memory handed to it and takes no locks.
+ */
+#ifndef BPREPLACE_SIM_POOL_H
+#define BPREPLACE_SIM_POOL_H
+
+#include "policy/policy.h"
+
+/* Links hold a frame's number plus one, so that zeroes make an empty table. */
+typedef struct SimPool
+{
+	Policy *policy;
+	PolicyCaller caller;
+	uint32 nbuckets;
+	uint32 *buckets;
+	uint32 *chain; /* by frame: the next in its bucket, or in the stack of freed frames */
+	bool *dirty;
+	uint32 freed;
+	uint32 ever_used;
+	uint64 writes; /* dirty pages that made room for others; the owner may zero it */
+} SimPool;
+
+extern size_t sim_pool_size(const PolicyConfig *config);
+extern SimPool *sim_pool_create(const PolicyConfig *config, void *memory);
+
+extern Frame sim_pool_admit(SimPool *pool, const Admission *admission);
+extern void sim_pool_drop(SimPool *pool, Frame frame);
+extern bool sim_pool_recycle(SimPool *pool, Frame frame);
+extern void sim_pool_dirty(SimPool *pool, Frame frame);
+
+static inline uint32 *
+sim_pool_bucket(const SimPool *pool, PageId page)
+{
+	return &pool->buckets[scale_to((uint32) page_hash(page), pool->nbuckets)];
+}
+
+/* NO_FRAME if the page is not cached.  A hit is for the caller to tell the policy. */
+static inline Frame
+sim_pool_find(const SimPool *pool, PageId page)
+{
+	uint32 link = *sim_pool_bucket(pool, page);
+
+	while (link != 0 && policy_page(pool->policy, link - 1) != page)
+		link = pool->chain[link - 1];
+	return link - 1;
+}
+
+#endif /* BPREPLACE_SIM_POOL_H */
