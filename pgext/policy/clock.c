@@ -1,80 +1,182 @@
 /*
  * clock.c
- *	  CLOCK (Corbato, 1968): one reference bit per frame, and a hand that clears it.
+ *	  CLOCK (Corbato, 1968), and its generalisations to a count per frame: GCLOCK
+ *	  and DGCLOCK (as in Effelsberg and Haerder, 1984).
  *
- * The circle is a list whose oldest frame is under the hand, so that the hand
- * meets no empty frames.  A page starts with its bit clear.
+ * The hand lowers each count that it passes, and evicts at a zero.  A hit adds
+ * its weight to the count (V1) or sets the count to it (V2).  DGCLOCK takes the
+ * weight from the kind of page.
+ *
+ * Unlike the paper, a page starts at zero, so it must be used again within one
+ * turn of the hand, and V1's counts have a limit, so old favourites leave.
  */
 #include "c.h"
 
-#include "policy/lists.h"
+#include "policy/hand.h"
 #include "policy/registry.h"
 
 #define CIRCLE 0
 
-typedef struct Clock
-{
-	Policy base;
-	Lists lists;
-	uint8 *referenced;
-} Clock;
+/* GCLOCK's one parameter.  DGCLOCK's are numbered by PageKind. */
+#define PARAM_TOP 0
 
-static void
-clock_setup(Policy *policy, Arena *arena)
+/* DGCLOCK-V1 counts up to this many hits. */
+#define WEIGHTED_HITS 8
+#define MAX_WEIGHT 31
+
+StaticAssertDecl(MAX_WEIGHT <= PG_UINT8_MAX / WEIGHTED_HITS, "a count must fit in a byte");
+
+typedef struct DynamicClock
 {
-	list_policy_setup(policy, arena);
-	((Clock *) policy)->referenced = arena_array(arena, uint8, policy->nframes);
-}
+	HandPolicy hand;
+	uint8 *kinds;
+} DynamicClock;
 
 static void
 clock_admit(Policy *policy, Frame frame, const Admission *admission)
 {
-	Clock *clock = (Clock *) policy;
-
-	relaxed_store(&clock->referenced[frame], admission->warm);
-	lists_append(&clock->lists, CIRCLE, frame);
-}
-
-static void
-clock_hit(Policy *policy, Frame frame)
-{
-	set_reference_bit(&((Clock *) policy)->referenced[frame]);
+	hand_append((HandPolicy *) policy, CIRCLE, frame, 0);
+	if (admission->warm)
+		policy->kind->hit(policy, frame);
 }
 
 static Frame
 clock_choose(Policy *policy)
 {
-	Clock *clock = (Clock *) policy;
-
-	for (int step = 0;; step++)
-	{
-		Frame frame = lists_oldest(&clock->lists, CIRCLE);
-
-		if (step == POLICY_MAX_STEPS || !take_reference_bit(&clock->referenced[frame]))
-			return frame;
-		lists_move(&clock->lists, CIRCLE, frame);
-	}
+	return hand_sweep((HandPolicy *) policy, CIRCLE);
 }
 
 static void
 clock_describe(const Policy *policy, Frame frame, PolicyPlace *place)
 {
-	bool referenced = relaxed_load(&((const Clock *) policy)->referenced[frame]);
-
-	*place = (PolicyPlace){"clock", .hot = referenced, .has_score = true, .score = referenced};
+	*place = hand_place(policy, frame, "clock");
 }
+
+static void
+gclock_v1_hit(Policy *policy, Frame frame)
+{
+	hand_raise((HandPolicy *) policy, frame, 1, (int) policy->params[PARAM_TOP]);
+}
+
+static void
+gclock_v2_hit(Policy *policy, Frame frame)
+{
+	int k = (int) policy->params[PARAM_TOP];
+
+	hand_raise((HandPolicy *) policy, frame, k, k);
+}
+
+static void
+dgclock_setup(Policy *policy, Arena *arena)
+{
+	hand_policy_setup(policy, arena);
+	((DynamicClock *) policy)->kinds = arena_array(arena, uint8, policy->nframes);
+}
+
+static PageKind
+kind_of(const Policy *policy, Frame frame)
+{
+	return (PageKind) relaxed_load(&((const DynamicClock *) policy)->kinds[frame]);
+}
+
+static void
+dgclock_classify(Policy *policy, Frame frame, PageKind kind)
+{
+	if (kind_of(policy, frame) != kind)
+		relaxed_store(&((DynamicClock *) policy)->kinds[frame], (uint8) kind);
+}
+
+/* Until a hit reveals more, only the fork says what a page holds. */
+static void
+dgclock_admit(Policy *policy, Frame frame, const Admission *admission)
+{
+	dgclock_classify(policy, frame,
+					 page_fork(policy_page(policy, frame)) != 0 ? PAGE_METADATA : PAGE_HEAP);
+	clock_admit(policy, frame, admission);
+}
+
+static void
+dgclock_v1_hit(Policy *policy, Frame frame)
+{
+	int weight = (int) policy->params[kind_of(policy, frame)];
+
+	hand_raise((HandPolicy *) policy, frame, weight, weight * WEIGHTED_HITS);
+}
+
+static void
+dgclock_v2_hit(Policy *policy, Frame frame)
+{
+	int weight = (int) policy->params[kind_of(policy, frame)];
+
+	hand_raise((HandPolicy *) policy, frame, weight, weight);
+}
+
+static void
+dgclock_describe(const Policy *policy, Frame frame, PolicyPlace *place)
+{
+	*place = hand_place(policy, frame, policy->kind->params[kind_of(policy, frame)].name);
+}
+
+#define ANY_CLOCK \
+	.locking = POLICY_LOCK_FREE_HITS, .choose = clock_choose, .unlist = list_policy_unlist, \
+	.relist = list_policy_relist, .check = list_policy_check
+
+#define PLAIN_CLOCK \
+	ANY_CLOCK, .struct_size = sizeof(HandPolicy), .setup = hand_policy_setup, \
+			   .admit = clock_admit, .describe = clock_describe
+
+#define DYNAMIC_CLOCK \
+	ANY_CLOCK, .struct_size = sizeof(DynamicClock), .setup = dgclock_setup, \
+			   .admit = dgclock_admit, .describe = dgclock_describe, .classify = dgclock_classify
+
+#define WEIGHT(name, page, standard) \
+	{ \
+		name, "Weight of a hit on " page ".", standard, 1, MAX_WEIGHT, .integer = true \
+	}
+
+#define WEIGHTS(heap, leaf, inner, metadata) \
+	{ \
+		[PAGE_HEAP] = WEIGHT("heap", "a table's page", heap), \
+		[PAGE_INDEX_LEAF] = WEIGHT("leaf", "an index's leaf page", leaf), \
+		[PAGE_INDEX_INNER] = WEIGHT("inner", "an index's inner page", inner), \
+		[PAGE_METADATA] = WEIGHT("metadata", "a map or a metapage", metadata), \
+	}
 
 const PolicyKind policy_clock = {
 	.name = "clock",
 	.description = "One reference bit per frame, and a hand that clears it",
-	.locking = POLICY_LOCK_FREE_HITS,
-	.struct_size = sizeof(Clock),
-	.setup = clock_setup,
-	.admit = clock_admit,
-	.hit = clock_hit,
-	.choose = clock_choose,
-	.unlist = list_policy_unlist,
-	.relist = list_policy_relist,
-	.describe = clock_describe,
-	.check = list_policy_check,
+	.hit = hand_policy_set_bit,
+	PLAIN_CLOCK,
+};
+
+const PolicyKind policy_gclock_v1 = {
+	.name = "gclock_v1",
+	.description = "A hit adds one to a count, and a hand takes one off",
+	.params = {[PARAM_TOP] = {"limit", "Highest count of a page.", 8, 1, 16, .integer = true}},
+	.hit = gclock_v1_hit,
+	PLAIN_CLOCK,
+};
+
+const PolicyKind policy_gclock_v2 = {
+	.name = "gclock_v2",
+	.description = "A hit sets a count to k, and a hand takes one off",
+	.params = {[PARAM_TOP] = {"k", "Count that a hit sets.", 4, 1, 16, .integer = true}},
+	.hit = gclock_v2_hit,
+	PLAIN_CLOCK,
+};
+
+const PolicyKind policy_dgclock_v1 = {
+	.name = "dgclock_v1",
+	.description = "A hit adds a weight for the kind of page to a count, and a hand takes one off",
+	.params = WEIGHTS(1, 2, 4, 4),
+	.hit = dgclock_v1_hit,
+	DYNAMIC_CLOCK,
+};
+
+const PolicyKind policy_dgclock_v2 = {
+	.name = "dgclock_v2",
+	.description = "A hit sets a count to a weight for the kind of page, and a hand takes one off",
+	.params = WEIGHTS(2, 4, 8, 8),
+	.hit = dgclock_v2_hit,
+	DYNAMIC_CLOCK,
 };

@@ -121,3 +121,11 @@ ghosts_check(const Ghosts *ghosts, const Policy *policy, Frame first, Frame end)
 			return "a remembered page cannot be found";
 	return lists_check(&ghosts->lists, first_ghost, end_ghost, ghost_is_used, ghosts);
 }
+
+const char *
+list_policy_check_with_ghosts(const Policy *policy, const Ghosts *ghosts, Frame first, Frame end)
+{
+	const char *fault = list_policy_check(policy, first, end);
+
+	return fault ? fault : ghosts_check(ghosts, policy, first, end);
+}

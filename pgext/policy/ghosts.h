@@ -33,6 +33,8 @@ extern void ghosts_forget(Ghosts *ghosts, Ghost ghost);
 extern bool ghosts_take(Ghosts *ghosts, PageId page);
 extern void ghosts_trim(Ghosts *ghosts, int list, uint32 limit);
 extern const char *ghosts_check(const Ghosts *ghosts, const Policy *policy, Frame first, Frame end);
+extern const char *list_policy_check_with_ghosts(const Policy *policy, const Ghosts *ghosts,
+												 Frame first, Frame end);
 
 static inline uint32
 ghosts_length(const Ghosts *ghosts, int list)

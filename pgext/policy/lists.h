@@ -58,6 +58,12 @@ lists_newest(const Lists *lists, int list)
 	return lists->ends[list].newest;
 }
 
+static inline uint32
+lists_newer(const Lists *lists, uint32 node)
+{
+	return lists->links[node].newer;
+}
+
 static inline int
 lists_which(const Lists *lists, uint32 node)
 {

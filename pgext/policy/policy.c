@@ -146,6 +146,11 @@ policy_refuse(Policy *policy, Frame frame)
 	}
 }
 
+void
+policy_ignore_hit(Policy *policy, Frame frame)
+{
+}
+
 /* An empty frame is in no queue. */
 PolicyPlace
 policy_describe(const Policy *policy, Frame frame)

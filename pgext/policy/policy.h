@@ -174,6 +174,9 @@ extern void policy_refuse(Policy *policy, Frame frame);
 extern PolicyPlace policy_describe(const Policy *policy, Frame frame);
 extern const char *policy_check(const Policy *policy, Frame first, Frame end);
 
+/* The hit callback of a policy that takes no notice of use. */
+extern void policy_ignore_hit(Policy *policy, Frame frame);
+
 static inline PageId
 policy_page(const Policy *policy, Frame frame)
 {

@@ -13,7 +13,18 @@
 	X(2q) \
 	X(lru_k) \
 	X(car) \
-	X(cooling)
+	X(cooling) \
+	X(fifo) \
+	X(filo) \
+	X(lru) \
+	X(mru) \
+	X(gclock_v1) \
+	X(gclock_v2) \
+	X(dgclock_v1) \
+	X(dgclock_v2) \
+	X(arc) \
+	X(s3fifo) \
+	X(sieve)
 /* clang-format on */
 
 #define DECLARE_POLICY(name) extern const PolicyKind policy_##name;

@@ -89,9 +89,7 @@ two_queue_describe(const Policy *policy, Frame frame, PolicyPlace *place)
 static const char *
 two_queue_check(const Policy *policy, Frame first, Frame end)
 {
-	const char *fault = list_policy_check(policy, first, end);
-
-	return fault ? fault : ghosts_check(&((const TwoQueue *) policy)->ghosts, policy, first, end);
+	return list_policy_check_with_ghosts(policy, &((const TwoQueue *) policy)->ghosts, first, end);
 }
 
 const PolicyKind policy_2q = {

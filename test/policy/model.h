@@ -24,11 +24,15 @@ extern void sequence_append(Sequence *sequence, uint64 item);
 extern bool sequence_remove(Sequence *sequence, uint64 item);
 extern uint64 sequence_shift(Sequence *sequence);
 extern void sequence_trim(Sequence *sequence, int64 limit);
+extern void sequence_renew(Sequence *sequence, uint64 item, int64 limit);
 
 /* The fields of a model whose struct and callbacks have the usual names. */
-#define MODEL_CALLBACKS \
-	.struct_size = sizeof(Model), .setup = setup, .admit = admit, .hit = hit, .choose = choose, \
-	.unlist = unlist, .relist = relist
+#define MODEL_CALLBACKS MODEL_WITH(hit, choose)
+
+/* The same for one of a family. */
+#define MODEL_WITH(its_hit, its_choose) \
+	.struct_size = sizeof(Model), .setup = setup, .admit = admit, .hit = (its_hit), \
+	.choose = (its_choose), .unlist = unlist, .relist = relist
 
 /* Weak, so that a policy without a model fails its own test and not the link. */
 #define DECLARE_MODEL(name) extern const PolicyKind model_##name __attribute__((weak));

@@ -55,3 +55,12 @@ sequence_trim(Sequence *sequence, int64 limit)
 	while (sequence->length > 0 && sequence->length > limit)
 		sequence_shift(sequence);
 }
+
+/* Makes the item the newest, whether or not it was there, and keeps 'limit' at most. */
+void
+sequence_renew(Sequence *sequence, uint64 item, int64 limit)
+{
+	sequence_remove(sequence, item);
+	sequence_append(sequence, item);
+	sequence_trim(sequence, limit);
+}

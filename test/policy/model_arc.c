@@ -1,6 +1,6 @@
 /*
- * model_car.c
- *	  CAR as its paper lists it.  Index 0 is T1 or B1, and index 1 is T2 or B2.
+ * model_arc.c
+ *	  ARC and CAR as their papers list them.  Index 0 is T1 or B1, and index 1 is T2 or B2.
  */
 #include "c.h"
 
@@ -62,13 +62,13 @@ admit(Policy *policy, Frame frame, const Admission *admission)
 }
 
 static void
-hit(Policy *policy, Frame frame)
+car_hit(Policy *policy, Frame frame)
 {
 	((Model *) policy)->referenced[frame] = true;
 }
 
 static Frame
-choose(Policy *policy)
+car_choose(Policy *policy)
 {
 	Model *model = (Model *) policy;
 
@@ -113,4 +113,25 @@ describe(const Policy *policy, Frame frame, PolicyPlace *place)
 	place->queue = ((const Model *) policy)->side[frame] ? "T2" : "T1";
 }
 
-const PolicyKind model_car = {MODEL_CALLBACKS, .remember = remember, .describe = describe};
+static void
+arc_hit(Policy *policy, Frame frame)
+{
+	unlist(policy, frame);
+	((Model *) policy)->side[frame] = 1;
+	relist(policy, frame);
+}
+
+static Frame
+arc_choose(Policy *policy)
+{
+	Model *model = (Model *) policy;
+
+	if (model->t[0].length > Min(model->p, policy->capacity) || model->t[1].length == 0)
+		return (Frame) model->t[0].items[0];
+	return (Frame) model->t[1].items[0];
+}
+
+const PolicyKind model_arc = {MODEL_WITH(arc_hit, arc_choose), .remember = remember,
+							  .describe = describe};
+const PolicyKind model_car = {MODEL_WITH(car_hit, car_choose), .remember = remember,
+							  .describe = describe};
