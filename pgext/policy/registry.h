@@ -14,17 +14,31 @@
 	X(lru_k) \
 	X(car) \
 	X(cooling) \
+	X(random) \
+	X(loop) \
 	X(fifo) \
 	X(filo) \
 	X(lru) \
 	X(mru) \
+	X(slru) \
+	X(lru_sorted) \
+	X(lru_k_sorted) \
+	X(zclock) \
 	X(gclock_v1) \
 	X(gclock_v2) \
 	X(dgclock_v1) \
 	X(dgclock_v2) \
+	X(lrd_v1) \
+	X(lrd_v2) \
+	X(lfu) \
+	X(lfuda) \
 	X(arc) \
+	X(lirs) \
+	X(clock_pro) \
 	X(s3fifo) \
-	X(sieve)
+	X(sieve) \
+	X(wtinylfu) \
+	X(watt)
 /* clang-format on */
 
 #define DECLARE_POLICY(name) extern const PolicyKind policy_##name;

@@ -34,6 +34,24 @@ extern void sequence_renew(Sequence *sequence, uint64 item, int64 limit);
 	.struct_size = sizeof(Model), .setup = setup, .admit = admit, .hit = (its_hit), \
 	.choose = (its_choose), .unlist = unlist, .relist = relist
 
+/* The start of a model that keeps its listed frames in no order that matters. */
+typedef struct BagModel
+{
+	Policy base;
+	Sequence frames;
+} BagModel;
+
+extern void bag_setup(Policy *policy, Arena *arena);
+extern void bag_add(Policy *policy, Frame frame);
+extern void bag_unlist(Policy *policy, Frame frame);
+extern void bag_relist(Policy *policy, Frame frame);
+extern Frame bag_draw(Policy *policy);
+extern Frame bag_sample(Policy *policy, double (*value_of)(const Policy *policy, Frame frame));
+
+#define BAG_MODEL_WITH(its_hit, its_choose) \
+	.struct_size = sizeof(Model), .setup = setup, .admit = admit, .hit = (its_hit), \
+	.choose = (its_choose), .unlist = bag_unlist, .relist = bag_relist
+
 /* Weak, so that a policy without a model fails its own test and not the link. */
 #define DECLARE_MODEL(name) extern const PolicyKind model_##name __attribute__((weak));
 FOR_EACH_POLICY(DECLARE_MODEL)

@@ -4,49 +4,100 @@
  */
 #include "c.h"
 
-#include "model.h"
-
-#define MAX_K 3
+#include "model_lru_k.h"
 
 /* The real policy moves no more frames than this out of their period per victim. */
 #define EXPIRIES_PER_MISS 64
 
-typedef struct History
-{
-	PageId page;
-	uint64 last;
-	uint64 hist[MAX_K];
-} History;
-
 typedef struct Model
 {
 	Policy base;
-	uint64 now;
+	Histories histories;
 	Sequence recent;
 	Sequence eligible;
-	Sequence retained_pages;
-	History *frames;
-	History *retained;
 } Model;
+
+void
+histories_setup(Histories *all, const Policy *policy, Arena *arena)
+{
+	all->policy = policy;
+	all->now = 1;
+	sequence_setup(&all->retained_pages, arena, policy->nframes + 1);
+	all->frames = arena_array(arena, History, policy->nframes);
+	all->retained = arena_array(arena, History, policy->nframes + 1);
+}
+
+bool
+histories_within_period(const Histories *all, Frame frame)
+{
+	return all->now - all->frames[frame].last <
+		   (uint64) (all->policy->capacity * all->policy->params[1]);
+}
+
+/* The slot that holds the page's history, or failing that one that is out of use. */
+static History *
+slot_for(Histories *all, PageId page)
+{
+	History *slot = all->retained;
+
+	for (uint32 i = 0; i <= all->policy->nframes; i++)
+		if (all->retained[i].page == page)
+			return &all->retained[i];
+	while (sequence_index(&all->retained_pages, slot->page) >= 0)
+		slot++;
+	return slot;
+}
+
+void
+histories_admit(Histories *all, Frame frame, const Admission *admission)
+{
+	History *history = &all->frames[frame];
+	bool known = sequence_remove(&all->retained_pages, admission->page);
+
+	history->last = history->hist[0] = ++all->now;
+	for (int i = 1; i < MAX_K; i++)
+		if (known)
+			history->hist[i] = slot_for(all, admission->page)->hist[i - 1];
+		else
+			history->hist[i] = admission->warm ? all->now : 0;
+}
+
+void
+histories_hit(Histories *all, Frame frame)
+{
+	History *history = &all->frames[frame];
+
+	if (!histories_within_period(all, frame))
+	{
+		uint64 period = history->last - history->hist[0];
+
+		for (int i = MAX_K - 1; i > 0; i--)
+			history->hist[i] = history->hist[i - 1] ? history->hist[i - 1] + period : 0;
+		history->hist[0] = all->now;
+	}
+	history->last = all->now;
+}
+
+void
+histories_remember(Histories *all, Frame frame, PageId page)
+{
+	History *slot = slot_for(all, page);
+
+	*slot = all->frames[frame];
+	slot->page = page;
+	sequence_remove(&all->retained_pages, page);
+	sequence_append(&all->retained_pages, page);
+	sequence_trim(&all->retained_pages, (int64) (all->policy->capacity * all->policy->params[2]));
+}
 
 static void
 setup(Policy *policy, Arena *arena)
 {
 	Model *model = (Model *) policy;
 
-	model->now = 1;
+	histories_setup(&model->histories, policy, arena);
 	sequence_setup(&model->recent, arena, policy->nframes);
 	sequence_setup(&model->eligible, arena, policy->nframes);
-	sequence_setup(&model->retained_pages, arena, policy->nframes + 1);
-	model->frames = arena_array(arena, History, policy->nframes);
-	model->retained = arena_array(arena, History, policy->nframes + 1);
-}
-
-static bool
-within_period(const Model *model, Frame frame)
-{
-	return model->now - model->frames[frame].last <
-		   (uint64) (model->base.capacity * model->base.params[1]);
 }
 
 static void
@@ -62,51 +113,17 @@ unlist(Policy *policy, Frame frame)
 	sequence_remove(&((Model *) policy)->eligible, frame);
 }
 
-/* The slot that holds the page's history, or failing that one that is out of use. */
-static History *
-slot_for(Model *model, PageId page)
-{
-	History *slot = model->retained;
-
-	for (uint32 i = 0; i <= model->base.nframes; i++)
-		if (model->retained[i].page == page)
-			return &model->retained[i];
-	while (sequence_index(&model->retained_pages, slot->page) >= 0)
-		slot++;
-	return slot;
-}
-
 static void
 admit(Policy *policy, Frame frame, const Admission *admission)
 {
-	Model *model = (Model *) policy;
-	History *history = &model->frames[frame];
-	bool known = sequence_remove(&model->retained_pages, admission->page);
-
-	history->last = history->hist[0] = ++model->now;
-	for (int i = 1; i < MAX_K; i++)
-		if (known)
-			history->hist[i] = slot_for(model, admission->page)->hist[i - 1];
-		else
-			history->hist[i] = admission->warm ? model->now : 0;
+	histories_admit(&((Model *) policy)->histories, frame, admission);
 	relist(policy, frame);
 }
 
 static void
 hit(Policy *policy, Frame frame)
 {
-	Model *model = (Model *) policy;
-	History *history = &model->frames[frame];
-
-	if (!within_period(model, frame))
-	{
-		uint64 period = history->last - history->hist[0];
-
-		for (int i = MAX_K - 1; i > 0; i--)
-			history->hist[i] = history->hist[i - 1] ? history->hist[i - 1] + period : 0;
-		history->hist[0] = model->now;
-	}
-	history->last = model->now;
+	histories_hit(&((Model *) policy)->histories, frame);
 	unlist(policy, frame);
 	relist(policy, frame);
 }
@@ -120,13 +137,14 @@ choose(Policy *policy)
 	uint64 oldest = PG_UINT64_MAX;
 
 	for (int i = 0; i < EXPIRIES_PER_MISS; i++)
-		if (model->recent.length > 0 && !within_period(model, (Frame) model->recent.items[0]))
+		if (model->recent.length > 0 &&
+			!histories_within_period(&model->histories, (Frame) model->recent.items[0]))
 			sequence_append(&model->eligible, sequence_shift(&model->recent));
 
 	for (uint32 i = 0; i < model->eligible.length; i++)
 	{
 		Frame frame = (Frame) model->eligible.items[i];
-		uint64 time = model->frames[frame].hist[kth];
+		uint64 time = model->histories.frames[frame].hist[kth];
 
 		if (time == 0)
 			return frame;
@@ -142,14 +160,7 @@ choose(Policy *policy)
 static void
 remember(Policy *policy, Frame frame, PageId page)
 {
-	Model *model = (Model *) policy;
-	History *slot = slot_for(model, page);
-
-	*slot = model->frames[frame];
-	slot->page = page;
-	sequence_remove(&model->retained_pages, page);
-	sequence_append(&model->retained_pages, page);
-	sequence_trim(&model->retained_pages, (int64) (policy->capacity * policy->params[2]));
+	histories_remember(&((Model *) policy)->histories, frame, page);
 }
 
 const PolicyKind model_lru_k = {MODEL_CALLBACKS, .remember = remember};
