@@ -89,10 +89,8 @@ arc_hit(Policy *policy, Frame frame)
 static Frame
 oldest_over_target(const Arc *arc, uint32 too_many)
 {
-	const Lists *lists = &arc->hand.lists;
-	bool from_t1 = lists_length(lists, T1) >= too_many || lists_length(lists, T2) == 0;
-
-	return lists_oldest(lists, from_t1 ? T1 : T2);
+	return list_policy_victim(&arc->hand.base,
+							  lists_length(&arc->hand.lists, T1) >= too_many ? T1 : T2);
 }
 
 static Frame

@@ -150,12 +150,12 @@ clock_pro_choose(Policy *policy)
 	Lists *lists = &pro->hand.lists;
 
 	for (int step = 0; step < POLICY_MAX_STEPS; step++)
-		if (lists_length(lists, COLD) == 0 ||
+		if (list_policy_pick(policy, COLD) == HOT ||
 			lists_length(lists, HOT) + cold_size(pro) > policy->capacity)
 			step_hot_hand(pro);
 		else if (step_cold_hand(pro))
 			break;
-	return lists_oldest(lists, lists_length(lists, COLD) > 0 ? COLD : HOT);
+	return list_policy_victim(policy, COLD);
 }
 
 /* The hot list must stay in order of position. */

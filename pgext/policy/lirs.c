@@ -119,9 +119,7 @@ lirs_hit(Policy *policy, Frame frame)
 static Frame
 lirs_choose(Policy *policy)
 {
-	Lists *lists = &((Lirs *) policy)->lists;
-
-	return lists_oldest(lists, lists_length(lists, HIR) > 0 ? HIR : LIR);
+	return list_policy_victim(policy, HIR);
 }
 
 /* The LIR list must stay in order of last use. */

@@ -121,6 +121,25 @@ typedef struct ListPolicy
 	Lists lists;
 } ListPolicy;
 
+/* Which of lists 0 and 1 gives the victim: see policy_prefers(). */
+static inline int
+list_policy_pick(const Policy *policy, int preferred)
+{
+	const Lists *lists = &((const ListPolicy *) policy)->lists;
+	int other = 1 - preferred;
+
+	return policy_prefers(policy, lists_length(lists, preferred), lists_length(lists, other))
+			   ? preferred
+			   : other;
+}
+
+/* The oldest of that list, or NO_FRAME if both are empty. */
+static inline Frame
+list_policy_victim(const Policy *policy, int preferred)
+{
+	return lists_oldest(&((const ListPolicy *) policy)->lists, list_policy_pick(policy, preferred));
+}
+
 /* Such a policy's callbacks, where it needs nothing more. */
 extern void list_policy_setup(Policy *policy, Arena *arena);
 extern void list_policy_unlist(Policy *policy, Frame frame);

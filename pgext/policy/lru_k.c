@@ -115,7 +115,9 @@ lru_k_choose(Policy *policy)
 {
 	LruK *lru = (LruK *) policy;
 
-	expire_recent(lru);
+	/* With a short period, refused frames would come straight back. */
+	if (policy->refusals == 0)
+		expire_recent(lru);
 	if (lists_length(&lru->lists, SPARSE) > 0)
 		return lists_oldest(&lru->lists, SPARSE);
 	if (lru->ranked.count > 0)

@@ -102,6 +102,9 @@ policy_remove(Policy *policy, Frame frame, Removal removal)
 		policy->kind->unlist(policy, frame);
 	}
 
+	if (policy->refusals > 0)
+		policy->refusals = 0;
+
 	/* A scan would otherwise flush the history, and look popular when repeated. */
 	if (removal == REMOVAL_EVICTED && !ring_only && policy->kind->remember)
 		policy->kind->remember(policy, frame, page);
@@ -142,6 +145,7 @@ policy_refuse(Policy *policy, Frame frame)
 	{
 		policy->proposed[frame] = false;
 		policy->listed++;
+		policy->refusals++;
 		policy->kind->relist(policy, frame);
 	}
 }

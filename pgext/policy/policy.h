@@ -151,7 +151,8 @@ struct Policy
 
 	/* What follows changes often, so it stays clear of the line that hits read. */
 	char padding[PG_CACHE_LINE_SIZE];
-	uint32 listed; /* not kept for POLICY_LOCK_FREE */
+	uint32 listed;   /* not kept for POLICY_LOCK_FREE */
+	uint32 refusals; /* since a page last left; nor is this */
 	pg_prng_state random;
 };
 
@@ -201,6 +202,18 @@ static inline uint32
 policy_share(const Policy *policy, double fraction)
 {
 	return (uint32) (policy->capacity * fraction);
+}
+
+/*
+ * Is the victim to come from the preferred of two queues, given their lengths?
+ * Not if it is empty, nor once there have been as many refusals as it has frames:
+ * a short queue may be all pinned.  The two then take turns until a page leaves.
+ */
+static inline bool
+policy_prefers(const Policy *policy, uint32 preferred, uint32 other)
+{
+	return policy->refusals < preferred || other == 0 ||
+		   policy->refusals % (preferred + other) < preferred;
 }
 
 /* Callers leave out hits by rings, and hits on a page that they had pinned already. */

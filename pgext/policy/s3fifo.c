@@ -68,7 +68,8 @@ s3fifo_choose(Policy *policy)
 	HandPolicy *hand = (HandPolicy *) policy;
 	uint32 main_size = policy->capacity - policy_share(policy, policy->params[PARAM_SMALL]);
 
-	if (lists_length(&hand->lists, MAIN) > main_size)
+	if (list_policy_pick(policy, lists_length(&hand->lists, MAIN) > main_size ? MAIN : SMALL) ==
+		MAIN)
 		return hand_sweep(hand, MAIN);
 
 	for (int step = 0; step < POLICY_MAX_STEPS && lists_length(&hand->lists, SMALL) > 0; step++)

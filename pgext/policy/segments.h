@@ -21,13 +21,6 @@ segments_demote(Lists *lists, uint32 protected_size)
 		lists_move(lists, PROBATION, lists_oldest(lists, PROTECTED));
 }
 
-/* NO_FRAME if both segments are empty. */
-static inline Frame
-segments_victim(const Lists *lists)
-{
-	return lists_oldest(lists, lists_length(lists, PROBATION) > 0 ? PROBATION : PROTECTED);
-}
-
 static inline PolicyPlace
 segments_place(const Lists *lists, Frame frame)
 {

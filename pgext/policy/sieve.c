@@ -5,7 +5,7 @@
  * A FIFO with a visited bit, and a hand that moves from old to new.  Survivors
  * keep their place, so new pages meet the hand sooner than they would in CLOCK.
  *
- * The paper knows no pins: a refused frame rejoins as the newest.
+ * The paper knows no pins: a refused frame rejoins just behind the hand.
  */
 #include "c.h"
 
@@ -59,6 +59,14 @@ sieve_unlist(Policy *policy, Frame frame)
 }
 
 static void
+sieve_relist(Policy *policy, Frame frame)
+{
+	Sieve *sieve = (Sieve *) policy;
+
+	lists_insert(&sieve->hand.lists, FIFO, frame, sieve->under_hand);
+}
+
+static void
 sieve_describe(const Policy *policy, Frame frame, PolicyPlace *place)
 {
 	*place = hand_place(policy, frame, "main");
@@ -84,7 +92,7 @@ const PolicyKind policy_sieve = {
 	.hit = hand_policy_set_bit,
 	.choose = sieve_choose,
 	.unlist = sieve_unlist,
-	.relist = list_policy_relist,
+	.relist = sieve_relist,
 	.describe = sieve_describe,
 	.check = sieve_check,
 };

@@ -32,7 +32,7 @@ slru_admit(Policy *policy, Frame frame, const Admission *admission)
 static Frame
 slru_choose(Policy *policy)
 {
-	return segments_victim(&((ListPolicy *) policy)->lists);
+	return list_policy_victim(policy, PROBATION);
 }
 
 static void

@@ -64,7 +64,7 @@ two_queue_choose(Policy *policy)
 	Lists *lists = &((TwoQueue *) policy)->lists;
 	bool a1in_over = lists_length(lists, A1IN) > policy_share(policy, policy->params[PARAM_A1IN]);
 
-	return lists_oldest(lists, a1in_over || lists_length(lists, AM) == 0 ? A1IN : AM);
+	return list_policy_victim(policy, a1in_over ? A1IN : AM);
 }
 
 static void

@@ -112,9 +112,10 @@ wtinylfu_choose(Policy *policy)
 {
 	TinyLfu *tiny = (TinyLfu *) policy;
 	Frame candidate = lists_oldest(&tiny->lists, WINDOW);
-	Frame victim = segments_victim(&tiny->lists);
+	Frame victim = list_policy_victim(policy, PROBATION);
 
-	if (candidate == NO_FRAME || main_length(tiny) > main_size(policy))
+	if (main_length(tiny) > main_size(policy) ||
+		!policy_prefers(policy, lists_length(&tiny->lists, WINDOW), main_length(tiny)))
 		return victim;
 	if (victim == NO_FRAME || frequency(tiny, candidate) <= frequency(tiny, victim))
 		return candidate;

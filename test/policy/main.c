@@ -4,6 +4,7 @@
  */
 #include "postgres_fe.h"
 
+#include "live_pool.h"
 #include "model.h"
 #include "random_events.h"
 
@@ -42,7 +43,7 @@ corner_config(const PolicyKind *kind, uint32 nframes, int corner)
 static const char *
 agrees_with_model(const PolicyKind *kind, const PolicyKind *model)
 {
-	static const uint32 sizes[] = {1, 2, 5, 16, 50, 200};
+	static const uint32 sizes[] = {1, 2, 5, 16, 50, 300};
 	static char message[200];
 
 	if (model == NULL)
@@ -84,39 +85,6 @@ fits_in_memory(const PolicyKind *kind)
 	return NULL;
 }
 
-static Policy *
-full_policy(const PolicyKind *kind, uint32 nframes)
-{
-	PolicyConfig config = policy_default_config(kind, nframes);
-	Policy *policy = new_policy(&config);
-
-	for (Frame frame = 0; frame < nframes; frame++)
-		policy_admit(policy, frame, &(Admission){.page = page_id(1, 0, frame)});
-	return policy;
-}
-
-/* Otherwise one pinned or unwritable page would keep the server from finding a victim. */
-static const char *
-gets_past_refusals(const PolicyKind *kind)
-{
-	Policy *policy = full_policy(kind, 64);
-	PolicyCaller caller;
-	uint64 seen = 0;
-
-	pg_prng_seed(&caller.random, 1);
-	for (int attempt = 0; attempt < 16; attempt++)
-	{
-		Frame frame = policy_propose(policy, &caller);
-
-		if (frame == NO_FRAME)
-			continue;
-		seen |= UINT64CONST(1) << frame;
-		policy_refuse(policy, frame);
-	}
-	pg_free(policy);
-	return __builtin_popcountll(seen) >= 4 ? NULL : "it proposed the same few frames";
-}
-
 static const char *
 notices_damage(const PolicyKind *kind)
 {
@@ -146,6 +114,10 @@ main(int argc, char **argv)
 		report(kind->name, "agrees with its naive model", agrees_with_model(kind, models[i]));
 		report(kind->name, "keeps to the memory bound", fits_in_memory(kind));
 		report(kind->name, "gets past refused candidates", gets_past_refusals(kind));
+		report(kind->name, "loses little to outstanding candidates",
+			   bears_outstanding_candidates(kind));
+		report(kind->name, "takes a warm page for hot", honours_warm_pages(kind));
+		report(kind->name, "works within bounds in a large pool", works_within_bounds(kind));
 		report(kind->name, "notices damage to its memory", notices_damage(kind));
 	}
 	printf("1..%d\n", ntests);

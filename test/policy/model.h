@@ -26,6 +26,19 @@ extern uint64 sequence_shift(Sequence *sequence);
 extern void sequence_trim(Sequence *sequence, int64 limit);
 extern void sequence_renew(Sequence *sequence, uint64 item, int64 limit);
 
+/* Have the refusals in a row used up a queue's turn, or has it no frames to begin with? */
+static inline bool
+turn_is_over(const Policy *policy, uint32 length, uint32 other_length)
+{
+	return other_length > 0 && policy->refusals % (length + other_length) >= length;
+}
+
+static inline Frame
+oldest_in_turn(const Policy *policy, const Sequence *first, const Sequence *second)
+{
+	return (Frame) (turn_is_over(policy, first->length, second->length) ? second : first)->items[0];
+}
+
 /* The fields of a model whose struct and callbacks have the usual names. */
 #define MODEL_CALLBACKS MODEL_WITH(hit, choose)
 

@@ -57,9 +57,9 @@ choose(Policy *policy)
 {
 	Model *model = (Model *) policy;
 
-	if (model->a1in.length > policy->capacity * policy->params[0] || model->am.length == 0)
-		return (Frame) model->a1in.items[0];
-	return (Frame) model->am.items[0];
+	if (model->a1in.length > policy->capacity * policy->params[0])
+		return oldest_in_turn(policy, &model->a1in, &model->am);
+	return oldest_in_turn(policy, &model->am, &model->a1in);
 }
 
 static void

@@ -74,13 +74,12 @@ car_choose(Policy *policy)
 
 	for (;;)
 	{
-		int side =
-			model->t[0].length < Max(1, Min(model->p, policy->capacity)) && model->t[1].length > 0;
-		Frame head = (Frame) model->t[side].items[0];
+		int side = model->t[0].length < Max(1, Min(model->p, policy->capacity));
+		Frame head = oldest_in_turn(policy, &model->t[side], &model->t[!side]);
 
 		if (!model->referenced[head])
 			return head;
-		sequence_shift(&model->t[side]);
+		sequence_shift(&model->t[model->side[head]]);
 		model->referenced[head] = false;
 		model->side[head] = 1;
 		relist(policy, head);
@@ -125,10 +124,9 @@ static Frame
 arc_choose(Policy *policy)
 {
 	Model *model = (Model *) policy;
+	int side = model->t[0].length <= Min(model->p, policy->capacity);
 
-	if (model->t[0].length > Min(model->p, policy->capacity) || model->t[1].length == 0)
-		return (Frame) model->t[0].items[0];
-	return (Frame) model->t[1].items[0];
+	return oldest_in_turn(policy, &model->t[side], &model->t[!side]);
 }
 
 const PolicyKind model_arc = {MODEL_WITH(arc_hit, arc_choose), .remember = remember,

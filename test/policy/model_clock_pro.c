@@ -118,7 +118,7 @@ choose(Policy *policy)
 	{
 		Frame frame;
 
-		while (model->cold.length == 0 ||
+		while (turn_is_over(policy, model->cold.length, policy->listed - model->cold.length) ||
 			   policy->listed - model->cold.length > policy->capacity - bounded_m_c(model))
 			run_hand_hot(model);
 		frame = (Frame) model->cold.items[0];

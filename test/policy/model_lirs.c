@@ -114,7 +114,9 @@ choose(Policy *policy)
 	Model *model = (Model *) policy;
 
 	prune(model);
-	return (Frame) (model->queue.length > 0 ? model->queue.items[0] : model->stack.items[0]);
+	return (Frame) (turn_is_over(policy, model->queue.length, lir_count(model))
+						? model->stack.items[0]
+						: model->queue.items[0]);
 }
 
 /* A frame being removed still passes for listed, so the bottom one is taken out here. */

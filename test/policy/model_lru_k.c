@@ -136,7 +136,7 @@ choose(Policy *policy)
 	Frame victim = NO_FRAME;
 	uint64 oldest = PG_UINT64_MAX;
 
-	for (int i = 0; i < EXPIRIES_PER_MISS; i++)
+	for (int i = 0; i < EXPIRIES_PER_MISS && policy->refusals == 0; i++)
 		if (model->recent.length > 0 &&
 			!histories_within_period(&model->histories, (Frame) model->recent.items[0]))
 			sequence_append(&model->eligible, sequence_shift(&model->recent));

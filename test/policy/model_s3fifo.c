@@ -58,8 +58,11 @@ static Frame
 choose(Policy *policy)
 {
 	Model *model = (Model *) policy;
+	bool main_over =
+		model->main.length + (uint32) (policy->capacity * policy->params[0]) > policy->capacity;
 
-	if (model->main.length + (uint32) (policy->capacity * policy->params[0]) <= policy->capacity)
+	if (main_over ? turn_is_over(policy, model->main.length, model->small.length)
+				  : !turn_is_over(policy, model->small.length, model->main.length))
 		while (model->small.length > 0)
 		{
 			if (model->freq[model->small.items[0]] < policy->params[2])

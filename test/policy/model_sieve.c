@@ -27,16 +27,16 @@ setup(Policy *policy, Arena *arena)
 static void
 relist(Policy *policy, Frame frame)
 {
-	Model *model = (Model *) policy;
-
-	sequence_append(model->ahead.length > 0 ? &model->ahead : &model->behind, frame);
+	sequence_append(&((Model *) policy)->behind, frame);
 }
 
 static void
 admit(Policy *policy, Frame frame, const Admission *admission)
 {
-	((Model *) policy)->visited[frame] = admission->warm;
-	relist(policy, frame);
+	Model *model = (Model *) policy;
+
+	model->visited[frame] = admission->warm;
+	sequence_append(model->ahead.length > 0 ? &model->ahead : &model->behind, frame);
 }
 
 static void

@@ -80,7 +80,7 @@ slru_choose(Policy *policy)
 {
 	Sequence *parts = ((Model *) policy)->parts;
 
-	return (Frame) parts[parts[PROBATION].length > 0 ? PROBATION : PROTECTED].items[0];
+	return oldest_in_turn(policy, &parts[PROBATION], &parts[PROTECTED]);
 }
 
 static uint8 *
@@ -140,7 +140,7 @@ tiny_choose(Policy *policy)
 	uint32 in_main = model->parts[PROBATION].length + model->parts[PROTECTED].length;
 	Frame victim = slru_choose(policy);
 
-	if (model->parts[WINDOW].length > 0 && in_main <= main_size(policy))
+	if (!turn_is_over(policy, model->parts[WINDOW].length, in_main) && in_main <= main_size(policy))
 	{
 		Frame candidate = (Frame) model->parts[WINDOW].items[0];
 
