@@ -27,9 +27,12 @@ POLICY_SOURCES = $(sort $(wildcard pgext/policy/*.c))
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard pgext/*.c pgext/*/*.c)))
 PG_CPPFLAGS = -Ipgext
 PG_CFLAGS = $(if $(WERROR),-Werror)
+SHLIB_LINK = -lm
 
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS_OPTS = --temp-instance=build/regress --temp-config=test/regress.conf
 TAP_TESTS = 1
+PROVE_TESTS = $(wildcard t/*.pl test/*/*.t) build/*_test
 EXTRA_CLEAN = build
 
 PGXS := $(shell $(PG_CONFIG) --pgxs 2>/dev/null)
@@ -38,6 +41,8 @@ $(error "$(PG_CONFIG)" leads to no PostgreSQL server headers: run "make server P
 endif
 
 include $(PGXS)
+
+PG_PROVE_FLAGS += -I test/perl
 
 ifneq ($(filter-out clean uninstall,$(or $(MAKECMDGOALS),all)),)
 ifeq ($(wildcard $(includedir_server)/storage/buf_replace.h),)
@@ -52,6 +57,8 @@ $(OBJS) $(OBJS:.o=.bc): $(HEADERS_OF_EXTENSION)
 FRONTEND_CC = $(CC) $(CFLAGS) -DFRONTEND $(CPPFLAGS)
 FRONTEND_LIBS = $(LDFLAGS) -L$(pkglibdir) -lpgcommon -lpgport -lm
 SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all
+
+installcheck: test-programs
 
 include $(wildcard bench/*/*.mk test/*/*.mk)
 

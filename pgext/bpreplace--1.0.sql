@@ -1,0 +1,90 @@
+\echo Use "CREATE EXTENSION bpreplace" to load this file. \quit
+
+CREATE FUNCTION bpreplace_stats(
+    OUT policy text, OUT hits bigint, OUT misses bigint, OUT hit_ratio float8,
+    OUT evictions bigint, OUT dirty_evictions bigint, OUT fallbacks bigint,
+    OUT stats_reset timestamptz, OUT new_pages bigint, OUT swizzled_hits bigint)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE ROWS 1;
+
+CREATE VIEW bpreplace_stats AS SELECT * FROM bpreplace_stats();
+
+COMMENT ON FUNCTION bpreplace_stats() IS 'the row of bpreplace_stats';
+COMMENT ON VIEW bpreplace_stats IS 'the running policy, and use of shared buffers since the last reset';
+COMMENT ON COLUMN bpreplace_stats.hits IS 'requests for a page that was cached';
+COMMENT ON COLUMN bpreplace_stats.misses IS 'pages that had to be read';
+COMMENT ON COLUMN bpreplace_stats.hit_ratio IS 'hits / (hits + misses)';
+COMMENT ON COLUMN bpreplace_stats.evictions IS 'pages that gave up their buffer, in rings too';
+COMMENT ON COLUMN bpreplace_stats.dirty_evictions IS 'evictions that had to write the page first';
+COMMENT ON COLUMN bpreplace_stats.fallbacks IS 'victims left to the clock sweep for want of a usable candidate';
+COMMENT ON COLUMN bpreplace_stats.new_pages IS 'pages that took a buffer without being read';
+COMMENT ON COLUMN bpreplace_stats.swizzled_hits IS 'hits that skipped the buffer mapping table';
+
+CREATE FUNCTION bpreplace_locks(
+    OUT acquisitions bigint, OUT contentions bigint,
+    OUT acquisitions_per_million float8, OUT contentions_per_million float8,
+    OUT wait_time float8, OUT hold_time float8, OUT failed_tries bigint, OUT stale_hits bigint)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE ROWS 1;
+
+CREATE VIEW bpreplace_locks AS SELECT * FROM bpreplace_locks();
+
+COMMENT ON FUNCTION bpreplace_locks() IS 'the row of bpreplace_locks';
+COMMENT ON VIEW bpreplace_locks IS 'use of the policy''s lock since the last reset';
+COMMENT ON COLUMN bpreplace_locks.contentions IS 'acquisitions that had to wait';
+COMMENT ON COLUMN bpreplace_locks.acquisitions_per_million IS 'per million hits and misses';
+COMMENT ON COLUMN bpreplace_locks.contentions_per_million IS 'per million hits and misses';
+COMMENT ON COLUMN bpreplace_locks.wait_time IS 'milliseconds, in all';
+COMMENT ON COLUMN bpreplace_locks.hold_time IS 'milliseconds, in all';
+COMMENT ON COLUMN bpreplace_locks.failed_tries IS 'times a process found the lock taken and queued on';
+COMMENT ON COLUMN bpreplace_locks.stale_hits IS 'queued hits dropped because their page had gone';
+
+CREATE FUNCTION bpreplace_policies(OUT name text, OUT active boolean, OUT description text)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE ROWS 32;
+
+CREATE VIEW bpreplace_policies AS SELECT * FROM bpreplace_policies();
+
+COMMENT ON FUNCTION bpreplace_policies() IS 'the rows of bpreplace_policies';
+COMMENT ON VIEW bpreplace_policies IS 'the values of bpreplace.policy, and which is running';
+
+CREATE FUNCTION bpreplace_buffers(
+    OUT bufferid integer, OUT queue text, OUT hot boolean, OUT score float8, OUT candidate boolean)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE ROWS 16384;
+
+CREATE VIEW bpreplace_buffers AS SELECT * FROM bpreplace_buffers();
+
+COMMENT ON FUNCTION bpreplace_buffers() IS 'the rows of bpreplace_buffers';
+COMMENT ON VIEW bpreplace_buffers IS 'where each shared buffer stands in the policy';
+COMMENT ON COLUMN bpreplace_buffers.bufferid IS 'as in pg_buffercache';
+COMMENT ON COLUMN bpreplace_buffers.queue IS 'the part of the policy that holds the page; null for an empty buffer';
+COMMENT ON COLUMN bpreplace_buffers.hot IS 'whether the policy expects the page to be used again';
+COMMENT ON COLUMN bpreplace_buffers.score IS 'the policy''s own figure for the page, if it keeps one';
+COMMENT ON COLUMN bpreplace_buffers.candidate IS 'whether the page is about to be evicted';
+
+CREATE FUNCTION bpreplace_relations(
+    OUT reldatabase oid, OUT reltablespace oid, OUT relfilenode oid,
+    OUT buffers bigint, OUT hits bigint, OUT misses bigint, OUT hit_ratio float8,
+    OUT evictions bigint)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE;
+
+CREATE VIEW bpreplace_relations AS
+SELECT relation, buffers, hits, misses, hit_ratio, evictions
+FROM bpreplace_relations(),
+    pg_catalog.pg_filenode_relation(reltablespace, relfilenode) AS relation
+WHERE relation IS NOT NULL AND reldatabase IN (0,
+    (SELECT oid FROM pg_catalog.pg_database WHERE datname = pg_catalog.current_database()));
+
+COMMENT ON FUNCTION bpreplace_relations() IS 'as the view, but by file and for all databases';
+COMMENT ON VIEW bpreplace_relations IS 'use of shared buffers by this database''s relations and the shared catalogs';
+COMMENT ON COLUMN bpreplace_relations.buffers IS 'pages cached now, in all forks';
+
+CREATE FUNCTION bpreplace_reset() RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
+COMMENT ON FUNCTION bpreplace_reset() IS 'zero all counters, keeping what the policy has learned';
+
+CREATE FUNCTION bpreplace_verify() RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE C;
+COMMENT ON FUNCTION bpreplace_verify() IS 'check the policy against itself and the buffer descriptors: true, or an error';
+
+REVOKE ALL ON FUNCTION bpreplace_stats(), bpreplace_locks(), bpreplace_policies(),
+    bpreplace_buffers(), bpreplace_relations(), bpreplace_reset(), bpreplace_verify() FROM PUBLIC;
+GRANT EXECUTE ON FUNCTION bpreplace_stats(), bpreplace_locks(), bpreplace_policies(),
+    bpreplace_buffers(), bpreplace_relations(), bpreplace_verify() TO pg_monitor;
+GRANT SELECT ON bpreplace_stats, bpreplace_locks, bpreplace_policies, bpreplace_buffers,
+    bpreplace_relations TO pg_monitor;

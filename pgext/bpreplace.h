@@ -1,0 +1,11 @@
+/*
+ * bpreplace.h
+ *	  What every SQL function needs from start-up.
+ */
+#ifndef BPREPLACE_H
+#define BPREPLACE_H
+
+/* Raises an error that says what to do, unless bpreplace is in charge of the pool. */
+extern void require_running(void);
+
+#endif /* BPREPLACE_H */

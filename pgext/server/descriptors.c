@@ -1,0 +1,69 @@
+/*
+ * descriptors.c
+ *	  Reads buffer descriptors and pages.  Nothing here changes them.
+ */
+#include "postgres.h"
+
+#include "access/nbtree.h"
+#include "miscadmin.h"
+
+#include "policy/relaxed.h"
+#include "server/descriptors.h"
+
+uint32
+pool_size(void)
+{
+	return (uint32) NBuffers;
+}
+
+BufferSnapshot
+snapshot_buffer(Frame frame)
+{
+	BufferDesc *descriptor = GetBufferDescriptor(frame);
+	uint32 state = LockBufHdr(descriptor);
+	BufferTag tag = descriptor->tag;
+
+	UnlockBufHdr(descriptor, state);
+	return (BufferSnapshot){
+		.page = state & BM_TAG_VALID ? page_of_tag(&tag) : NO_PAGE,
+		.locator = BufTagGetRelFileLocator(&tag),
+		.usage_count = (int) BUF_STATE_GET_USAGECOUNT(state),
+	};
+}
+
+/* Admission alone gives a usage count of one. */
+bool
+is_hot_under_stock(Frame frame)
+{
+	return BUF_STATE_GET_USAGECOUNT(pg_atomic_read_u32(&GetBufferDescriptor(frame)->state)) > 1;
+}
+
+/*
+ * A guess from the page's special space, read without the content lock.  A torn
+ * read gives a wrong kind, but no offset on the page is followed.
+ */
+PageKind
+kind_of_pinned_page(int buf_id, const BufferTag *tag)
+{
+	const char *page = BufferGetPage(buf_id + 1);
+	const size_t btree_special = BLCKSZ - MAXALIGN(sizeof(BTPageOpaqueData));
+	const BTPageOpaqueData *btree = (const BTPageOpaqueData *) (page + btree_special);
+	LocationIndex special;
+	uint16 flags;
+
+	if (BufTagGetForkNum(tag) != MAIN_FORKNUM)
+		return PAGE_METADATA;
+	if (!(pg_atomic_read_u32(&GetBufferDescriptor(buf_id)->state) & BM_VALID))
+		return PAGE_HEAP;
+
+	special = relaxed_load(&((const PageHeaderData *) page)->pd_special);
+	if (special == BLCKSZ || special == 0)
+		return PAGE_HEAP;
+	if (special != btree_special || relaxed_load(&btree->btpo_cycleid) > MAX_BT_CYCLE_ID)
+		return tag->blockNum == 0 ? PAGE_METADATA : PAGE_INDEX_LEAF;
+
+	flags = relaxed_load(&btree->btpo_flags);
+	if (flags & BTP_META)
+		return PAGE_METADATA;
+	return flags & BTP_LEAF ? PAGE_INDEX_LEAF : PAGE_INDEX_INNER;
+}

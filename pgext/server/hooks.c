@@ -1,0 +1,172 @@
+/*
+ * hooks.c
+ *	  The buffer manager's callbacks: count each event, and pass on what a policy should know.
+ *
+ * They may run in any process, in a critical section, and with content locks held.
+ * So nothing here allocates or raises an error.
+ */
+#include "postgres.h"
+
+#include <dlfcn.h>
+
+#include "storage/buf_replace.h"
+
+#include "server/descriptors.h"
+#include "server/swizzle.h"
+#include "server/version.h"
+#include "stats/counters.h"
+#include "stats/relation_counters.h"
+#include "wrapper/wrapper.h"
+
+typedef bool (*RegisterHooks)(int version, const BufferReplacementHooks *hooks);
+
+static pg_noinline void
+refresh_process(void)
+{
+	/* First, so that what is read below is no older than the epoch. */
+	wrapper_refresh(MyProcNumber);
+	counters_attach(MyProcNumber);
+	relation_counters_attach(MyProcNumber);
+}
+
+static inline void
+stay_attached(void)
+{
+	if (unlikely(wrapper_is_outdated()))
+		refresh_process();
+}
+
+void
+attach_process(void)
+{
+	stay_attached();
+}
+
+static void
+on_hit(int buf_id, const BufferTag *tag, int flags)
+{
+	const PolicyKind *kind;
+
+	stay_attached();
+	count(COUNT_HITS);
+	count_for_relation(BufTagGetRelFileLocator(tag), RELATION_HITS);
+
+	if (flags & BUF_REPLACE_GUESSED)
+		count(COUNT_SWIZZLED_HITS);
+	else if (swizzling())
+		swizzle(page_of_tag(tag), buf_id);
+
+	/* Neither a scan nor a second pin by the same process shows that a page is popular. */
+	kind = wrapper_view.kind;
+	if (kind != NULL && !(flags & (BUF_REPLACE_RING | BUF_REPLACE_REPINNED)))
+		wrapper_hit(buf_id, page_of_tag(tag),
+					kind->classify ? kind_of_pinned_page(buf_id, tag) : PAGE_HEAP);
+}
+
+static void
+on_admitted(int buf_id, const BufferTag *tag, int flags)
+{
+	Admission admission = {
+		.page = page_of_tag(tag),
+		.ring = (flags & BUF_REPLACE_RING) != 0,
+		.created = (flags & BUF_REPLACE_NEW_PAGE) != 0,
+	};
+
+	stay_attached();
+	count(admission.created ? COUNT_NEW_PAGES : COUNT_MISSES);
+	if (!admission.created)
+		count_for_relation(BufTagGetRelFileLocator(tag), RELATION_MISSES);
+	if (swizzling())
+		swizzle(admission.page, buf_id);
+	wrapper_admitted(buf_id, &admission);
+}
+
+static void
+on_dirtied(int buf_id, const BufferTag *tag)
+{
+	stay_attached();
+	wrapper_dirtied(buf_id, page_of_tag(tag));
+}
+
+static void
+on_removed(int buf_id, const BufferTag *tag, int flags)
+{
+	PageId page = page_of_tag(tag);
+	bool displaced = !(flags & (BUF_REPLACE_DROPPED | BUF_REPLACE_FORCED | BUF_REPLACE_RING));
+
+	stay_attached();
+	if (!(flags & BUF_REPLACE_DROPPED))
+	{
+		count(COUNT_EVICTIONS);
+		count_many(COUNT_DIRTY_EVICTIONS, (flags & BUF_REPLACE_WRITTEN) != 0);
+		count_for_relation(BufTagGetRelFileLocator(tag), RELATION_EVICTIONS);
+	}
+	if (swizzling())
+		unswizzle(page, buf_id);
+	wrapper_removed(buf_id, page, displaced ? REMOVAL_EVICTED : REMOVAL_DROPPED);
+}
+
+static int
+next_victim(int attempt)
+{
+	Frame frame = NO_FRAME;
+
+	stay_attached();
+	if (wrapper_view.kind == NULL)
+		return BUF_REPLACE_USE_SWEEP;
+
+	/* We give up just before core would, so that every fallback is counted. */
+	if (attempt < Min(BUF_REPLACE_MAX_ATTEMPTS - 1, NBuffers))
+		frame = wrapper_next_victim();
+	if (frame != NO_FRAME)
+		return (int) frame;
+
+	count(COUNT_FALLBACKS);
+	return BUF_REPLACE_USE_SWEEP;
+}
+
+static int
+next_to_clean(int position)
+{
+	Frame frame;
+
+	stay_attached();
+	if (wrapper_view.kind == NULL)
+		return BUF_REPLACE_USE_SWEEP;
+
+	/* Nothing is evicted while the free list lasts. */
+	frame = have_free_buffer() ? NO_FRAME : wrapper_upcoming_victim(position);
+	return frame == NO_FRAME ? BUF_REPLACE_END : (int) frame;
+}
+
+/* Linking to it instead would make an unpatched server fail with "undefined symbol". */
+static RegisterHooks
+find_registration(void)
+{
+	return (RegisterHooks) dlsym(RTLD_DEFAULT, "RegisterBufferReplacementHooks");
+}
+
+/* Only installing the hooks shows whether their version is ours. */
+HookSupport
+find_hooks(void)
+{
+	return find_registration() != NULL ? HOOKS_SUPPORTED : HOOKS_ABSENT;
+}
+
+HookSupport
+install_hooks(void)
+{
+	static const BufferReplacementHooks hooks = {
+		.hit = on_hit,
+		.admitted = on_admitted,
+		.dirtied = on_dirtied,
+		.removed = on_removed,
+		.next_victim = next_victim,
+		.next_to_clean = next_to_clean,
+	};
+
+	if (!find_registration()(BUF_REPLACE_VERSION, &hooks))
+		return HOOKS_MISMATCHED;
+	swizzle_install();
+	return HOOKS_SUPPORTED;
+}

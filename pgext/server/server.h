@@ -1,0 +1,56 @@
+/*
+ * server.h
+ *	  The only part of the extension that knows the buffer manager.
+ */
+#ifndef BPREPLACE_SERVER_H
+#define BPREPLACE_SERVER_H
+
+#include "storage/relfilelocator.h"
+
+#include "policy/page.h"
+
+typedef enum HookSupport
+{
+	HOOKS_ABSENT,
+	HOOKS_MISMATCHED,
+	HOOKS_SUPPORTED
+} HookSupport;
+
+/* hooks.c */
+extern HookSupport find_hooks(void);
+extern HookSupport install_hooks(void);
+
+/* Brings this process's view of shared memory up to date, before it calls the wrapper. */
+extern void attach_process(void);
+
+/* shared_memory.c */
+extern void request_shared_memory(void);
+
+/* worker.c */
+extern void register_worker(void);
+
+/* descriptors.c: what a buffer descriptor said a moment ago */
+typedef struct BufferSnapshot
+{
+	PageId page; /* NO_PAGE for an empty buffer, whose other fields mean nothing */
+	RelFileLocator locator;
+	int usage_count;
+} BufferSnapshot;
+
+extern uint32 pool_size(void);
+extern BufferSnapshot snapshot_buffer(Frame frame);
+extern bool is_hot_under_stock(Frame frame);
+
+/*
+ * Relations of one database and tablespace get different numbers.  Others may share
+ * one, which can blur a policy's history but nothing else.
+ */
+static inline PageId
+page_of_relation(RelFileLocator locator, ForkNumber fork, uint32 block)
+{
+	uint32 relation = locator.relNumber + locator.dbOid * 0x9E3779B1 + locator.spcOid * 0x85EBCA6B;
+
+	return page_id(relation << PAGE_FORK_BITS != 0 ? relation : 1, fork, block);
+}
+
+#endif /* BPREPLACE_SERVER_H */

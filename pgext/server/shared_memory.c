@@ -1,0 +1,83 @@
+/*
+ * shared_memory.c
+ *	  Sizes and creates all shared state, at start-up and again after a crash.
+ *
+ * It must stay within 2% of shared_buffers (163 bytes a buffer) plus 8 MB.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "storage/ipc.h"
+#include "storage/proc.h"
+#include "storage/shmem.h"
+
+#include "server/server.h"
+#include "server/swizzle.h"
+#include "stats/counters.h"
+#include "stats/relation_counters.h"
+#include "wrapper/wrapper.h"
+
+/*
+ * All batch queues together get this much, and so do all caches of relations'
+ * counters.  With thousands of connections each is therefore shorter.
+ */
+#define BYTES_FOR_ALL_PROCESSES ((size_t) 1280 * 1024)
+#define MIN_BYTES_PER_PROCESS ((size_t) 128)
+
+static shmem_request_hook_type next_request_hook;
+static shmem_startup_hook_type next_startup_hook;
+
+static size_t
+lay_out_state(void *memory)
+{
+	Arena arena = {.base = memory};
+	int nprocesses = MaxBackends + NUM_AUXILIARY_PROCS;
+	size_t per_process = Max(BYTES_FOR_ALL_PROCESSES / nprocesses, MIN_BYTES_PER_PROCESS);
+
+	wrapper_lay_out(&arena, pool_size(), nprocesses, per_process);
+	counters_lay_out(&arena, nprocesses);
+	relation_counters_lay_out(&arena, nprocesses, per_process, pool_size());
+	swizzle_lay_out(&arena, pool_size());
+	return arena.used;
+}
+
+static void
+request(void)
+{
+	if (next_request_hook)
+		next_request_hook();
+
+	RequestAddinShmemSpace(add_size(lay_out_state(NULL), wrapper_policy_size(pool_size())));
+	RequestNamedLWLockTranche(POLICY_LOCK_NAME, 1);
+}
+
+/* Runs in the postmaster or a single-user backend, before anyone else can look. */
+static void
+start_up(void)
+{
+	PolicyConfig config = configured_policy(pool_size());
+	size_t size = lay_out_state(NULL);
+	bool found;
+	void *state;
+	void *policy;
+
+	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
+	state = ShmemInitStruct("bpreplace", size, &found);
+	policy = ShmemInitStruct("bpreplace policy", wrapper_policy_size(pool_size()), &found);
+	LWLockRelease(AddinShmemInitLock);
+
+	lay_out_state(memset(state, 0, size));
+	wrapper_start(&GetNamedLWLockTranche(POLICY_LOCK_NAME)->lock, policy, &config);
+
+	if (next_startup_hook)
+		next_startup_hook();
+}
+
+void
+request_shared_memory(void)
+{
+	next_request_hook = shmem_request_hook;
+	shmem_request_hook = request;
+	next_startup_hook = shmem_startup_hook;
+	shmem_startup_hook = start_up;
+}

@@ -1,0 +1,35 @@
+/*
+ * swizzle.h
+ *	  Direct references from pages to frames, kept beside the pages.
+ *
+ * The table is only a source of guesses, which core validates.  So it has no lock,
+ * and a lost, stale or torn update costs one ordinary look-up.
+ */
+#ifndef BPREPLACE_SWIZZLE_H
+#define BPREPLACE_SWIZZLE_H
+
+#include "policy/arena.h"
+#include "policy/page.h"
+
+#if __has_include("storage/buf_guess.h")
+#include "storage/buf_guess.h"
+#else
+#define BUF_REPLACE_GUESSED 0
+#endif
+
+#include "settings.h"
+
+extern bool swizzle_available;
+
+extern void swizzle_install(void);
+extern void swizzle_lay_out(Arena *arena, uint32 nframes);
+extern void swizzle(PageId page, Frame frame);
+extern void unswizzle(PageId page, Frame frame);
+
+static inline bool
+swizzling(void)
+{
+	return settings.swizzle && swizzle_available;
+}
+
+#endif /* BPREPLACE_SWIZZLE_H */

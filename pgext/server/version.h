@@ -1,0 +1,17 @@
+/*
+ * version.h
+ *	  What differs between PostgreSQL's major versions.
+ */
+#ifndef BPREPLACE_VERSION_H
+#define BPREPLACE_VERSION_H
+
+#include "storage/procnumber.h"
+
+/*
+ * Older servers lack these.  Were they strong references, such a server would report
+ * an undefined symbol before it came to its own, clear message about versions.
+ */
+#pragma weak MyProcNumber
+#pragma weak pqsignal_be
+
+#endif /* BPREPLACE_VERSION_H */

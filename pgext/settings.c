@@ -1,0 +1,121 @@
+/*
+ * settings.c
+ *	  Defines the settings, those of each policy included.
+ */
+#include "postgres.h"
+
+#include "utils/guc.h"
+#include "utils/memutils.h"
+
+#include "policy/registry.h"
+#include "settings.h"
+
+#define DEFAULT_POLICY (&policy_2q)
+#define STOCK_INDEX (-1)
+
+typedef struct ParamValue
+{
+	double real;
+	int integer;
+} ParamValue;
+
+typedef ParamValue PolicyValues[POLICY_MAX_PARAMS];
+
+Settings settings;
+
+static int policy_index;
+static PolicyValues *policy_values;
+
+static void
+define_policy_setting(void)
+{
+	/* Stock, each policy under two spellings, and the terminator */
+	struct config_enum_entry *choices = palloc0((2 * policy_kind_count + 2) * sizeof(*choices));
+	struct config_enum_entry *choice = choices;
+
+	*choice++ = (struct config_enum_entry){STOCK_NAME, STOCK_INDEX, false};
+	for (int i = 0; i < policy_kind_count; i++)
+	{
+		char *hyphenated = pstrdup(policy_kinds[i]->name);
+
+		for (char *c = hyphenated; *c != '\0'; c++)
+			if (*c == '_')
+				*c = '-';
+		*choice++ = (struct config_enum_entry){policy_kinds[i]->name, i, false};
+		*choice++ = (struct config_enum_entry){hyphenated, i, true};
+		if (policy_kinds[i] == DEFAULT_POLICY)
+			policy_index = i;
+	}
+
+	DefineCustomEnumVariable("bpreplace.policy", "Selects the buffer replacement policy.",
+							 "A new policy takes over the pages that are cached.", &policy_index,
+							 policy_index, choices, PGC_SIGHUP, 0, NULL, NULL, NULL);
+}
+
+static void
+define_param_setting(const PolicyKind *kind, const PolicyParam *param, ParamValue *value)
+{
+	/* No part of a setting's name can start with a digit. */
+	const char *prefix = kind == &policy_2q ? "twoq" : kind->name;
+	char *name = psprintf("bpreplace.%s_%s", prefix, param->name);
+
+	if (param->integer)
+		DefineCustomIntVariable(name, param->description, NULL, &value->integer,
+								(int) param->standard, (int) param->min, (int) param->max,
+								PGC_SIGHUP, 0, NULL, NULL, NULL);
+	else
+		DefineCustomRealVariable(name, param->description, NULL, &value->real, param->standard,
+								 param->min, param->max, PGC_SIGHUP, 0, NULL, NULL, NULL);
+}
+
+void
+define_settings(void)
+{
+	MemoryContext caller_context = MemoryContextSwitchTo(TopMemoryContext);
+
+	define_policy_setting();
+
+	DefineCustomIntVariable("bpreplace.batch_size",
+							"Events a process queues before it waits for the policy's lock.",
+							"With 1, every event takes the lock.", &settings.batch_size, 64, 1,
+							MAX_BATCH_SIZE, PGC_SIGHUP, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable(
+		"bpreplace.batch_threshold", "Events a process queues before it tries the policy's lock.",
+		"Values above bpreplace.batch_size act as that size.", &settings.batch_threshold, 32, 1,
+		MAX_BATCH_SIZE, PGC_SIGHUP, 0, NULL, NULL, NULL);
+	DefineCustomBoolVariable("bpreplace.prefetch",
+							 "Prefetches the policy's lock and data before taking the lock.", NULL,
+							 &settings.prefetch, true, PGC_SIGHUP, 0, NULL, NULL, NULL);
+	DefineCustomBoolVariable("bpreplace.swizzle",
+							 "Finds cached pages without the buffer mapping table and its locks.",
+							 NULL, &settings.swizzle, true, PGC_SIGHUP, 0, NULL, NULL, NULL);
+
+	policy_values = palloc0(policy_kind_count * sizeof(PolicyValues));
+	for (int i = 0; i < policy_kind_count; i++)
+		for (int j = 0; j < POLICY_MAX_PARAMS; j++)
+			if (policy_kinds[i]->params[j].name != NULL)
+				define_param_setting(policy_kinds[i], &policy_kinds[i]->params[j],
+									 &policy_values[i][j]);
+
+	MarkGUCPrefixReserved("bpreplace");
+	MemoryContextSwitchTo(caller_context);
+}
+
+/* The policy that the settings ask for, which may not be running yet. */
+PolicyConfig
+configured_policy(uint32 nframes)
+{
+	PolicyConfig config = {.nframes = nframes};
+
+	if (policy_index == STOCK_INDEX)
+		return config;
+
+	config = policy_default_config(policy_kinds[policy_index], nframes);
+	for (int i = 0; i < POLICY_MAX_PARAMS; i++)
+	{
+		const ParamValue *value = &policy_values[policy_index][i];
+
+		config.params[i] = config.kind->params[i].integer ? value->integer : value->real;
+	}
+	return config;
+}

@@ -1,0 +1,35 @@
+/*
+ * settings.h
+ *	  The bpreplace.* settings, as this process last read them.
+ */
+#ifndef BPREPLACE_SETTINGS_H
+#define BPREPLACE_SETTINGS_H
+
+#include "policy/policy.h"
+
+/* Core's own sweep.  It is no PolicyKind: a NULL kind stands for it. */
+#define STOCK_NAME "stock"
+#define STOCK_DESCRIPTION "PostgreSQL's own clock sweep, counted like the others"
+
+#define MAX_BATCH_SIZE 256
+
+typedef struct Settings
+{
+	int batch_size;
+	int batch_threshold;
+	bool prefetch;
+	bool swizzle;
+} Settings;
+
+extern Settings settings;
+
+extern void define_settings(void);
+extern PolicyConfig configured_policy(uint32 nframes);
+
+static inline const char *
+policy_name(const PolicyKind *kind)
+{
+	return kind ? kind->name : STOCK_NAME;
+}
+
+#endif /* BPREPLACE_SETTINGS_H */

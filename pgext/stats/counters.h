@@ -1,0 +1,60 @@
+/*
+ * counters.h
+ *	  Event counters.  Each process writes its own, and readers add them up.
+ *
+ * A process that takes over a slot counts on from where the last one stopped, so
+ * the sums are exact whether processes are busy, idle or gone.
+ */
+#ifndef BPREPLACE_COUNTERS_H
+#define BPREPLACE_COUNTERS_H
+
+#include "datatype/timestamp.h"
+#include "port/atomics.h"
+
+#include "policy/arena.h"
+
+typedef enum Counter
+{
+	COUNT_HITS,
+	COUNT_SWIZZLED_HITS,
+	COUNT_MISSES,
+	COUNT_NEW_PAGES,
+	COUNT_EVICTIONS,
+	COUNT_DIRTY_EVICTIONS,
+	COUNT_FALLBACKS,
+	COUNT_STALE_HITS,
+	COUNT_ACQUISITIONS,
+	COUNT_CONTENTIONS,
+	COUNT_FAILED_TRIES,
+	COUNT_WAIT_NANOSECONDS,
+	COUNT_HOLD_NANOSECONDS,
+	NUM_COUNTERS
+} Counter;
+
+typedef struct CounterTotals
+{
+	uint64 values[NUM_COUNTERS];
+	TimestampTz since;
+} CounterTotals;
+
+extern pg_atomic_uint64 *my_counters;
+
+extern void counters_lay_out(Arena *arena, int nprocesses);
+extern void counters_attach(int process);
+extern CounterTotals counters_read(void);
+extern void counters_reset(void);
+
+/* Nobody else writes it, so this needs no locked instruction. */
+static inline void
+count_many(Counter counter, uint64 amount)
+{
+	pg_atomic_write_u64(&my_counters[counter], pg_atomic_read_u64(&my_counters[counter]) + amount);
+}
+
+static inline void
+count(Counter counter)
+{
+	count_many(counter, 1);
+}
+
+#endif /* BPREPLACE_COUNTERS_H */

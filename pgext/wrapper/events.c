@@ -1,0 +1,124 @@
+/*
+ * events.c
+ *	  Routes each event to the queue, or straight to a policy that needs no lock for it.
+ */
+#include "postgres.h"
+
+#include "wrapper/internal.h"
+
+static pg_attribute_always_inline void
+report_use(EventType type, Frame frame, PageId page, PageKind kind)
+{
+	Policy *policy;
+
+	if (wrapper_view.kind->locking == POLICY_LOCKED)
+	{
+		queue_event(type, frame, page, kind);
+		return;
+	}
+
+	policy = enter_policy();
+	if (likely(policy != NULL && policy->kind == wrapper_view.kind))
+		apply_use(policy, type, frame, kind);
+	leave_policy();
+}
+
+/* 'kind' matters only to a policy that classifies. */
+void
+wrapper_hit(Frame frame, PageId page, PageKind kind)
+{
+	if (wrapper_view.kind != NULL)
+		report_use(EVENT_HIT, frame, page, kind);
+}
+
+void
+wrapper_dirtied(Frame frame, PageId page)
+{
+	if (wrapper_view.kind != NULL && wrapper_view.kind->dirty != NULL)
+		report_use(EVENT_DIRTIED, frame, page, PAGE_HEAP);
+}
+
+/*
+ * The occupant was just changed.  Entering is a full barrier, so if a policy starts
+ * after our look here, its hand-over sees the new occupant.  wrapper_view would not
+ * do, as it was refreshed before the change.
+ */
+static void
+report_change(Frame frame)
+{
+	Policy *policy = enter_policy();
+	bool needs_lock = policy != NULL && policy->kind->locking != POLICY_LOCK_FREE;
+
+	if (policy != NULL && !needs_lock)
+		sync_frame(policy, frame);
+	leave_policy();
+
+	if (needs_lock)
+		queue_event(EVENT_CHANGED, frame, NO_PAGE, PAGE_HEAP);
+}
+
+/* The caller has the frame pinned. */
+void
+wrapper_admitted(Frame frame, const Admission *admission)
+{
+	FrameState *state = &wrapper.frames[frame];
+
+	relaxed_store(&state->ring, admission->ring);
+	relaxed_store(&state->created, admission->created);
+	relaxed_store(&state->warm, false);
+	pg_write_barrier();
+	pg_atomic_write_u64(&state->occupant, admission->page);
+	report_change(frame);
+}
+
+/* A dropped page's frame is not pinned, and may have a new occupant already. */
+void
+wrapper_removed(Frame frame, PageId page, Removal removal)
+{
+	FrameState *state = &wrapper.frames[frame];
+
+	relaxed_store(&state->removal, (uint8) removal);
+	if (pg_atomic_compare_exchange_u64(&state->occupant, &page, NO_PAGE))
+		report_change(frame);
+}
+
+static void
+sync_frame_exclusively(Policy *policy, Frame frame, const FrameState *state)
+{
+	PageId known = policy_page(policy, frame);
+	PageId occupant = frame_occupant(frame);
+
+	if (known == occupant)
+		return;
+
+	pg_read_barrier();
+	if (known != NO_PAGE)
+		policy_remove(policy, frame, (Removal) relaxed_load(&state->removal));
+	if (occupant != NO_PAGE)
+	{
+		Admission admission = {.page = occupant, .warm = relaxed_load(&state->warm)};
+
+		admission.ring = relaxed_load(&state->ring) && !admission.warm;
+		admission.created = relaxed_load(&state->created) && !admission.warm;
+		policy_admit(policy, frame, &admission);
+	}
+}
+
+/*
+ * Tells the policy what has left and entered the frame since it last heard.  The
+ * caller holds the lock, or has entered a POLICY_LOCK_FREE policy.
+ */
+void
+sync_frame(Policy *policy, Frame frame)
+{
+	FrameState *state = &wrapper.frames[frame];
+
+	if (policy->kind->locking == POLICY_LOCK_FREE)
+	{
+		SpinLockAcquire(&state->mutex);
+		sync_frame_exclusively(policy, frame, state);
+		SpinLockRelease(&state->mutex);
+	}
+	else
+		sync_frame_exclusively(policy, frame, state);
+}

@@ -1,0 +1,84 @@
+/*
+ * lock.c
+ *	  The policy's lock, counted and timed.
+ */
+#include "postgres.h"
+
+#include "portability/instr_time.h"
+
+#include "stats/counters.h"
+#include "wrapper/internal.h"
+
+/*
+ * Reading the clock takes as long as applying a few events, and would distort
+ * small batches.  So a hold is timed only once this many events have gone by, and
+ * stands for all the holds since the last one timed.
+ */
+#define WORK_PER_TIMED_HOLD 16
+
+static uint32 untimed_work = WORK_PER_TIMED_HOLD;
+static uint32 untimed_holds;
+static instr_time acquired_at;
+
+static uint64
+nanoseconds_since(instr_time start)
+{
+	instr_time now;
+
+	INSTR_TIME_SET_CURRENT(now);
+	INSTR_TIME_SUBTRACT(now, start);
+	return (uint64) INSTR_TIME_GET_NANOSEC(now);
+}
+
+/* Returns false only if the lock is taken and 'wait' is false. */
+bool
+lock_policy(bool wait)
+{
+	if (!LWLockConditionalAcquire(wrapper.lock, LW_EXCLUSIVE))
+	{
+		instr_time start;
+
+		if (!wait)
+		{
+			count(COUNT_FAILED_TRIES);
+			return false;
+		}
+		INSTR_TIME_SET_CURRENT(start);
+		LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
+		count_many(COUNT_WAIT_NANOSECONDS, nanoseconds_since(start));
+		count(COUNT_CONTENTIONS);
+	}
+
+	count(COUNT_ACQUISITIONS);
+	untimed_holds++;
+	if (untimed_work >= WORK_PER_TIMED_HOLD)
+		INSTR_TIME_SET_CURRENT(acquired_at);
+	return true;
+}
+
+/* 'work_done' is the number of events applied and candidates proposed. */
+void
+unlock_policy(uint32 work_done)
+{
+	if (untimed_work >= WORK_PER_TIMED_HOLD)
+	{
+		count_many(COUNT_HOLD_NANOSECONDS, nanoseconds_since(acquired_at) * untimed_holds);
+		untimed_work = untimed_holds = 0;
+	}
+	untimed_work += work_done;
+	LWLockRelease(wrapper.lock);
+}
+
+/* For readers, whose holds would say nothing about the policy's cost and are not counted. */
+const Policy *
+wrapper_hold_policy(void)
+{
+	LWLockAcquire(wrapper.lock, LW_SHARED);
+	return wrapper.shared->policy;
+}
+
+void
+wrapper_release_policy(void)
+{
+	LWLockRelease(wrapper.lock);
+}

@@ -1,0 +1,161 @@
+/*
+ * queue.c
+ *	  The batch queues: events are recorded without the lock, and applied many at a time.
+ */
+#include "postgres.h"
+
+#include "settings.h"
+#include "stats/counters.h"
+#include "wrapper/internal.h"
+
+/* Our events before this position have been prefetched for. */
+static uint32 prefetched_until;
+
+static inline uint32
+page_check(PageId page)
+{
+	return (page_file(page) * 0x9E3779B1 + page_block(page)) & ((1 << EVENT_CHECK_BITS) - 1);
+}
+
+static inline bool
+holds_page_of(const Policy *policy, Event event)
+{
+	PageId page = policy_page(policy, event.frame);
+
+	return page != NO_PAGE && page_check(page) == event.check;
+}
+
+/* The caller holds the lock. */
+static inline void
+apply_event(Policy *policy, Event event)
+{
+	if (event.type == EVENT_CHANGED || event.type == EVENT_TAKEN)
+	{
+		sync_frame(policy, event.frame);
+		if (event.type == EVENT_TAKEN)
+			policy_refuse(policy, event.frame);
+		return;
+	}
+
+	if (unlikely(!holds_page_of(policy, event)))
+	{
+		/* The page has gone, unless its admission is still in another process's queue. */
+		sync_frame(policy, event.frame);
+		if (!holds_page_of(policy, event))
+		{
+			count_many(COUNT_STALE_HITS, event.type == EVENT_HIT);
+			return;
+		}
+	}
+	apply_use(policy, event.type, event.frame, event.kind);
+}
+
+/*
+ * The caller holds the lock.  Without a queued policy the events are left over from
+ * before a switch, whose hand-over makes up for them.  Returns their number.
+ */
+static uint32
+apply_queue(Policy *policy, ProcessSlot *slot)
+{
+	uint32 head = pg_atomic_read_u32(&slot->head);
+	uint32 tail = pg_atomic_read_u32(&slot->tail);
+
+	pg_read_barrier();
+	for (uint32 position = head; position != tail && policy != NULL; position++)
+		apply_event(policy, slot->events[position & wrapper.queue_mask]);
+
+	/* The owner may overwrite the events as soon as it sees the new head. */
+	if (slot != my_slot)
+		pg_memory_barrier();
+	pg_atomic_write_u32(&slot->head, tail);
+	return tail - head;
+}
+
+/* Takes the cache misses now, so that they are not taken while holding the lock. */
+static void
+prefetch_for_queue(void)
+{
+	uint32 tail = pg_atomic_read_u32(&my_slot->tail);
+	uint32 count = Min(tail - prefetched_until, tail - pg_atomic_read_u32(&my_slot->head));
+	const Policy *policy = enter_policy();
+
+	if (policy != NULL)
+	{
+		for (uint32 position = tail - count; position != tail; position++)
+			policy_prefetch(policy, my_slot->events[position & wrapper.queue_mask].frame);
+		prefetch_for_write(&policy->listed);
+		prefetch_for_write(policy + 1);
+	}
+	leave_policy();
+	prefetch_for_write(wrapper.lock);
+	prefetched_until = tail;
+}
+
+/* Applies our queue and replaces the candidates we took, if we get the lock. */
+void
+flush_queue(bool wait)
+{
+	Policy *policy;
+	uint32 work_done;
+
+	if (settings.prefetch)
+		prefetch_for_queue();
+	if (!lock_policy(wait))
+		return;
+
+	policy = queued_policy();
+	work_done = apply_queue(policy, my_slot);
+	if (policy != NULL)
+		work_done += restock_victims(policy);
+	unlock_policy(work_done);
+}
+
+/* Leaves room for two more events, so one may be appended without calling this. */
+void
+flush_if_due(void)
+{
+	uint32 queued = pg_atomic_read_u32(&my_slot->tail) - pg_atomic_read_u32(&my_slot->head);
+	uint32 full = Min((uint32) settings.batch_size, wrapper.queue_mask);
+
+	if (queued >= Min((uint32) settings.batch_threshold, full))
+		flush_queue(queued >= full);
+}
+
+void
+append_event(Event event)
+{
+	uint32 tail = pg_atomic_read_u32(&my_slot->tail);
+
+	Assert(tail - pg_atomic_read_u32(&my_slot->head) <= wrapper.queue_mask);
+	my_slot->events[tail & wrapper.queue_mask] = event;
+	pg_write_barrier();
+	pg_atomic_write_u32(&my_slot->tail, tail + 1);
+	if (event.type == EVENT_CHANGED || event.type == EVENT_TAKEN)
+		pg_atomic_write_u32(&my_slot->changes_end, tail + 1);
+}
+
+void
+queue_event(EventType type, Frame frame, PageId page, PageKind kind)
+{
+	append_event((Event){.frame = frame, .type = type, .kind = kind, .check = page_check(page)});
+	flush_if_due();
+}
+
+/*
+ * Applies every queue that holds more than hits.  Hits can wait for ever, but a
+ * frame that the policy has not heard of, or has set aside, is not evicted.
+ */
+void
+wrapper_drain_queues(void)
+{
+	for (int process = 0; process < wrapper.nslots; process++)
+	{
+		ProcessSlot *slot = process_slot(process);
+		uint32 ahead = pg_atomic_read_u32(&slot->changes_end) - pg_atomic_read_u32(&slot->head);
+
+		if (ahead == 0 || ahead > wrapper.queue_mask + 1)
+			continue;
+		lock_policy(true);
+		unlock_policy(apply_queue(queued_policy(), slot));
+	}
+}

@@ -1,0 +1,81 @@
+/*
+ * wrapper.h
+ *	  BP-Wrapper (Ding, Jiang and Zhang, 2009): many processes, one single-threaded policy.
+ *
+ * This is what the rest of the extension calls.  docs/design.md explains how the
+ * parts fit together, and the lock order.
+ */
+#ifndef BPREPLACE_WRAPPER_H
+#define BPREPLACE_WRAPPER_H
+
+#include "port/atomics.h"
+#include "storage/lwlock.h"
+
+#include "policy/policy.h"
+
+#define POLICY_LOCK_NAME "BpreplacePolicy"
+
+/* Start-up */
+extern void wrapper_lay_out(Arena *arena, uint32 nframes, int nprocesses, size_t bytes_per_process);
+extern size_t wrapper_policy_size(uint32 nframes);
+extern void wrapper_start(LWLock *lock, void *policy_memory, const PolicyConfig *config);
+
+/*
+ * A process caches what it needs to know of the shared state, and refreshes that
+ * when the epoch has moved.  It must have done so once before any call below.
+ */
+typedef struct WrapperView
+{
+	pg_atomic_uint32 *shared_epoch;
+	uint32 epoch;
+	const PolicyKind *kind; /* NULL under stock, and between two policies */
+} WrapperView;
+
+extern WrapperView wrapper_view;
+
+extern void wrapper_refresh(int process);
+extern void wrapper_advance_epoch(void);
+
+static inline bool
+wrapper_is_outdated(void)
+{
+	return pg_atomic_read_u32(wrapper_view.shared_epoch) != wrapper_view.epoch;
+}
+
+/* Events.  They never fail, and wait for nothing but the policy's lock. */
+extern void wrapper_hit(Frame frame, PageId page, PageKind kind);
+extern void wrapper_dirtied(Frame frame, PageId page);
+extern void wrapper_admitted(Frame frame, const Admission *admission);
+extern void wrapper_removed(Frame frame, PageId page, Removal removal);
+
+/* Candidates, or NO_FRAME */
+extern Frame wrapper_next_victim(void);
+extern Frame wrapper_upcoming_victim(uint32 position);
+
+/* Upkeep, by the background worker */
+typedef bool (*FrameTest)(Frame frame);
+
+extern void wrapper_drain_queues(void);
+extern bool wrapper_runs(const PolicyConfig *config);
+extern void wrapper_switch_policy(const PolicyConfig *config, FrameTest is_hot_under_stock);
+
+/* Inspection */
+typedef struct FrameReport
+{
+	PageId occupant;    /* as the server last reported it */
+	PageId policy_page; /* as the policy has it; the occupant if there is no policy */
+	PolicyPlace place;
+	bool offered;
+} FrameReport;
+
+typedef void (*FrameVisitor)(Frame frame, const FrameReport *report, void *arg);
+
+extern const PolicyKind *wrapper_active_kind(void);
+extern void wrapper_visit_frames(Frame first, Frame end, FrameVisitor visit, void *arg);
+extern const char *wrapper_check_policy(void);
+
+/* Until it is released, the result stays in place, and unchanged unless it is lock-free. */
+extern const Policy *wrapper_hold_policy(void);
+extern void wrapper_release_policy(void);
+
+#endif /* BPREPLACE_WRAPPER_H */
