@@ -1,0 +1,18 @@
+SELECT name, boot_val, min_val, max_val FROM pg_settings
+WHERE name ~ '^bpreplace\.(policy|batch_|prefetch|swizzle|twoq_|lru_k_[kcr]|cooling_)' ORDER BY name;
+
+-- All of them change on reload, and only so
+SELECT name FROM pg_settings WHERE name LIKE 'bpreplace.%' AND context <> 'sighup';
+SET bpreplace.policy = 'car';
+
+ALTER SYSTEM SET bpreplace.batch_size = 0;
+ALTER SYSTEM SET bpreplace.batch_threshold = 257;
+ALTER SYSTEM SET bpreplace.twoq_a1in = 1.5;
+ALTER SYSTEM SET bpreplace.cooling_share = 'NaN';
+ALTER SYSTEM SET bpreplace.prefetch = 'sometimes';
+ALTER SYSTEM SET bpreplace.polisy = 'car';
+
+-- The hint lists every policy; t/002_switching.pl checks it
+\set VERBOSITY terse
+ALTER SYSTEM SET bpreplace.policy = 'belady';
+ALTER SYSTEM SET bpreplace.policy = '';

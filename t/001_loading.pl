@@ -1,0 +1,92 @@
+# Servers and headers that bpreplace cannot work with get one clear message.
+use strict;
+use warnings FATAL => 'all';
+
+use BpreplaceTest qw(start_server sql);
+use Cwd qw(abs_path);
+use IPC::Run;
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+my @uses = (
+	(map { "TABLE bpreplace_$_" } qw(stats locks policies buffers relations)),
+	'SELECT bpreplace_reset()', 'SELECT bpreplace_verify()');
+
+sub refuses_every_use
+{
+	my ($node, $message, $case) = @_;
+
+	is($node->psql('postgres', "LOAD 'bpreplace'"), 0, "$case: LOAD succeeds");
+	for my $use (@uses)
+	{
+		like(($node->psql('postgres', $use))[2], $message, "$case: $use says what to do");
+	}
+	return;
+}
+
+sub refuses_to_build
+{
+	my ($pg_config, $case) = @_;
+	local @ENV{qw(MAKEFLAGS MAKELEVEL)} = ('', 0);
+	my $output;
+
+	ok(!IPC::Run::run([ 'make', '-n', "PG_CONFIG=$pg_config" ], '>&', \$output),
+		"$case: make fails");
+	like($output, qr/\A[^\n]*run "make server PREFIX=DIR"[^\n]*\n\z/, "$case: in one line");
+	return;
+}
+
+my $node = start_server('plain', shared_preload_libraries => '');
+refuses_every_use($node, qr/HINT:  Add bpreplace to "shared_preload_libraries"/, 'not preloaded');
+
+my $library = abs_path('build/next_version.so');
+$node->append_conf('postgresql.conf', "shared_preload_libraries = '$library'");
+$node->restart;
+ok($node->log_contains(qr/WARNING: .* another version of bpreplace's patch\n.*HINT:/),
+	'a mismatched server starts, with a warning');
+$node->stop;
+
+my $output;
+IPC::Run::run(
+	[
+		'postgres', '--single', '-D', $node->data_dir,
+		'-c', 'shared_preload_libraries=bpreplace', '-c', 'shared_buffers=16', 'postgres'
+	],
+	'<', \"SELECT bpreplace_verify() AND evictions > 0 AS works FROM bpreplace_stats\n",
+	'>&', \$output);
+like($output, qr/works = "t"/, 'single-user mode works without the worker');
+
+refuses_to_build('no-such-pg_config', 'no headers');
+
+SKIP:
+{
+	my $stock = $ENV{BPREPLACE_UNPATCHED} or skip 'make test provides an unpatched server', 1;
+	my $unpatched = PostgreSQL::Test::Cluster->new('unpatched', install_path => $stock);
+
+	refuses_to_build("$stock/bin/pg_config", 'unpatched headers');
+	$unpatched->init;
+	$unpatched->append_conf('postgresql.conf', "shared_preload_libraries = 'bpreplace'");
+	$unpatched->start;
+	ok($unpatched->log_contains(qr/WARNING: .* lacks bpreplace's patch/),
+		'an unpatched server starts, with a warning');
+	sql($unpatched, 'CREATE EXTENSION bpreplace');
+	refuses_every_use($unpatched, qr/lacks bpreplace's patch\nHINT:  Run the/, 'unpatched');
+	$unpatched->stop;
+}
+
+SKIP:
+{
+	my $debian = '/usr/lib/postgresql/15';
+	skip "Debian's PostgreSQL 15 is not installed", 1 unless -x "$debian/bin/postgres";
+	my $older = PostgreSQL::Test::Cluster->new('older', install_path => $debian);
+
+	refuses_to_build("$debian/bin/pg_config", "Debian's 15");
+	$older->init;
+	$older->start;
+	like(($older->psql('postgres', "LOAD '" . abs_path('bpreplace.so') . "'"))[2],
+		qr/Server is version 15, library is version 18/, 'an older server names the versions');
+	$older->stop;
+}
+
+done_testing();

@@ -1,0 +1,44 @@
+# bpreplace_verify() notices faults, and a faulty policy harms nothing but the hit ratio.
+use strict;
+use warnings FATAL => 'all';
+
+use BpreplaceTest qw(start_server sql set_policy add_probes create_pages);
+use Test::More;
+
+my $node = start_server('faults', shared_buffers => '1MB', 'bpreplace.policy' => '2q');
+add_probes($node);
+create_pages($node, 'pages', 400);
+
+my %candidates = (
+	'one buffer, at times pinned' => 0,
+	'random buffers' => -2**31,
+	'no buffer' => -1,
+	'a negative buffer' => -1000,
+	'a buffer past the end' => 128);
+for my $case (sort keys %candidates)
+{
+	is( sql($node, <<~"SQL"), "\n100\n79800\nt", "a policy that proposes $case does no harm");
+		SELECT probe_propose(($candidates{$case})::int);
+		UPDATE pages SET id = id + 1;
+		UPDATE pages SET id = id - 1;
+		SELECT probe_pin_many('pages', 100);
+		SELECT sum(id) FROM pages;
+		SELECT bpreplace_verify();
+		SQL
+}
+
+sql($node, "SELECT probe_damage_policy(size) FROM pg_shmem_allocations WHERE name = 'bpreplace policy'");
+like(($node->psql('postgres', 'SELECT bpreplace_verify()'))[2],
+	qr/policy "2q" is inconsistent: the count of listed frames is wrong/,
+	'bpreplace_verify() names a broken invariant');
+set_policy($node, 'car');
+is(sql($node, 'SELECT bpreplace_verify()'), 't', 'a switch mends it');
+
+sql($node, "SELECT probe_unhook(); SELECT probe_pin_many('pages', 120)");
+like(($node->psql('postgres', 'SELECT bpreplace_verify()'))[2],
+	qr/disagrees with the descriptor of buffer \d+\nDETAIL:  The descriptor has block/,
+	'bpreplace_verify() notices pages that came and went unreported');
+is(sql($node, 'SELECT sum(id) FROM pages'), 79800, 'the data is intact all the same');
+
+$node->stop;
+done_testing();

@@ -1,0 +1,11 @@
+# Libraries that the TAP tests load into their servers.
+
+build/probes.so: test/module/probes.c $(HEADERS_OF_EXTENSION)
+	@mkdir -p build
+	$(CC) $(CFLAGS) $(CPPFLAGS) -shared $< -o $@
+
+build/next_version.so: pgext/server/hooks.c $(filter-out pgext/server/hooks.o,$(OBJS))
+	@mkdir -p build
+	$(CC) $(CFLAGS) $(CPPFLAGS) -include test/module/next_version.h -shared $^ -lm -o $@
+
+test-programs: build/probes.so build/next_version.so
