@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Servers and headers that bpreplace cannot work with get one clear message.
 use strict;
 use warnings FATAL => 'all';

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Changing the policy by reload: bad values, the hand-over, and the worker that does it.
 use strict;
 use warnings FATAL => 'all';

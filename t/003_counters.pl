@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # The counters are exact, agree with PostgreSQL's own, and live in bounded memory.
 use strict;
 use warnings FATAL => 'all';

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # BP-Wrapper's protocol: batches, trying before waiting, order, stale entries, the miss path.
 use strict;
 use warnings FATAL => 'all';

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Concurrent writers and DDL in a small pool, while policies and settings keep changing.
 use strict;
 use warnings FATAL => 'all';

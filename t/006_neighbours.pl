@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Whatever else works on shared buffers keeps working under each policy.
 use strict;
 use warnings FATAL => 'all';

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # The smallest legal pool: a query runs out of buffers exactly where it would under stock.
 use strict;
 use warnings FATAL => 'all';

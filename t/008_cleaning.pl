@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # The background writer cleans the pages that the policy evicts next, within its settings.
 use strict;
 use warnings FATAL => 'all';

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # bpreplace_verify() notices faults, and a faulty policy harms nothing but the hit ratio.
 use strict;
 use warnings FATAL => 'all';

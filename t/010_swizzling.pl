@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Swizzled look-ups: they are counted, any guess is safe, and so is each race.
 use strict;
 use warnings FATAL => 'all';

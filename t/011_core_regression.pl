@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # PostgreSQL's own regression suite: patched alone, and with bpreplace on a small pool.
 use strict;
 use warnings FATAL => 'all';

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # Puts a patched PostgreSQL and bpreplace together in one directory.
+# shellcheck disable=SC2154  # common.sh sets $cores and $project_root
 
 compile_extension() {
 	local base=$1 dir=$2 work
