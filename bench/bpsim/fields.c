@@ -68,8 +68,11 @@ text_excerpt(Text text)
 	size_t length = Min(text_length(text), sizeof(excerpt.text) - sizeof("..."));
 
 	for (size_t i = 0; i < length; i++)
-		excerpt.text[i] =
-			(char) (text.start[i] >= ' ' && text.start[i] <= '~' ? text.start[i] : '?');
+	{
+		char c = text.start[i];
+
+		excerpt.text[i] = (char) (is_blank(c) || (c > ' ' && c <= '~') ? c : '?');
+	}
 	if (length < text_length(text))
 		memcpy(excerpt.text + length, "...", sizeof("..."));
 	return excerpt;

@@ -70,7 +70,9 @@ use_page(Run *run, const Event *event, Frame frame)
 
 	if (!hit)
 		frame = admit(run, event);
-	if (event->has_kind)
+
+	/* The server can look at a page only once it has been read. */
+	if (hit && event->has_kind)
 		policy_classify(policy, frame, event->kind);
 
 	if (policy->kind == &policy_opt)

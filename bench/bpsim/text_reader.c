@@ -1,24 +1,17 @@
 /*
  * text_reader.c
- *	  Finds the layout of a text trace, and turns its rows into events.
+ *	  Turns the rows of a text trace into events.
  *
- * A list of page numbers is a table whose only column is the block.  No line
- * that might be a reference is passed over in silence.
+ * No line that might be a reference is passed over in silence.
  */
 #include "postgres_fe.h"
 
-#include "text_reader.h"
-
-#define MAX_TITLES 10
-#define SEPARATORS ",;\t| "
+#include "text_layout.h"
 
 /* Without relations, a page number runs on from the first block of relation 1. */
 #define FIRST_PAGE page_id(1, 0, 0)
 #define MAX_PAGE_NUMBER (PG_UINT64_MAX - FIRST_PAGE)
 
-#define fail(reader, ...) input_fail((reader)->lines.input, (reader)->row_line, __VA_ARGS__)
-
-static const char *const column_names[COLUMN_COUNT] = {"relation", "fork", "block", "op"};
 static const char *const fork_names[] = {"main", "fsm", "vm", "init"};
 
 void
@@ -28,11 +21,21 @@ text_reader_start(TextReader *reader, Input *input, Relations *relations)
 	reader->relations = relations;
 }
 
+/* A spreadsheet's error value is a reference that was lost, not a comment. */
 static bool
-is_comment(Text line)
+is_comment(TextReader *reader, Text line)
 {
+	static const char *const errors[] = {"#N/A",   "#REF!", "#VALUE!", "#DIV/0!",
+										 "#NAME?", "#NUM!", "#NULL!"};
+
 	line = text_trim(line);
-	return text_length(line) > 0 && line.start[0] == '#';
+	if (text_length(line) == 0 || line.start[0] != '#')
+		return false;
+	for (int i = 0; i < lengthof(errors); i++)
+		if (text_length(line) >= strlen(errors[i]) &&
+			memcmp(line.start, errors[i], strlen(errors[i])) == 0)
+			fail_at_row(reader, "begins with the spreadsheet error %s", errors[i]);
+	return true;
 }
 
 /* Blank, a spreadsheet's empty row, or a separator line of the LIRS traces. */
@@ -45,139 +48,6 @@ is_filler(Text line)
 	return true;
 }
 
-static Column
-column_named(Text name)
-{
-	Column column = 0;
-
-	if (text_is(name, "page"))
-		return COLUMN_BLOCK;
-	while (column < COLUMN_COUNT && !text_is(name, column_names[column]))
-		column++;
-	return column;
-}
-
-/* Do the fields make a header?  If so, they become the layout. */
-static bool
-adopt_header(TextReader *reader, char separator)
-{
-	Layout layout = {separator, reader->fields.count, {NO_FIELD, NO_FIELD, NO_FIELD, NO_FIELD}};
-	const char *repeated = NULL;
-	int known = 0;
-	int unknown = NO_FIELD;
-
-	for (int field = 0; field < layout.width; field++)
-	{
-		Column column = column_named(reader->fields.values[field]);
-
-		if (column == COLUMN_COUNT)
-			unknown = field;
-		else if (layout.field_of[column] != NO_FIELD)
-			repeated = column_names[column];
-		else
-		{
-			layout.field_of[column] = field;
-			known++;
-		}
-	}
-
-	/* A title may well mention a page or a block. */
-	if (known == 0 || (unknown != NO_FIELD && (known == 1 || separator == ' ')))
-		return false;
-	if (repeated)
-		fail(reader, "the header has two columns for \"%s\"", repeated);
-	if (layout.field_of[COLUMN_BLOCK] == NO_FIELD)
-		fail(reader, "the header has no column \"block\"");
-	for (Column column = 0; column < COLUMN_COUNT; column++)
-		if (layout.field_of[column] == NO_FIELD && unknown != NO_FIELD)
-			fail(reader,
-				 "the header has no column \"%s\" but an unknown one, \"%s\": rename or remove it",
-				 column_names[column], text_excerpt(reader->fields.values[unknown]).text);
-	reader->layout = layout;
-	return true;
-}
-
-static bool
-read_header(TextReader *reader, Text line)
-{
-	for (const char *separator = SEPARATORS; *separator != '\0'; separator++)
-		if (fields_split(&reader->fields, line, *separator) == SPLIT_DONE &&
-			adopt_header(reader, *separator))
-			return true;
-	return false;
-}
-
-pg_noreturn static void
-fail_without_layout(TextReader *reader)
-{
-	bool doubtful = reader->doubtful_line != 0;
-
-	input_fail(reader->lines.input, doubtful ? reader->doubtful_line : reader->first_title_line,
-			   "\"%s\" is neither a page number nor a header such as \"relation,fork,block,op\"",
-			   doubtful ? reader->doubtful.text : reader->first_title.text);
-}
-
-/* Is there a digit before any word?  So it is in "-5", "12x" and "O7", but not in "Run 7". */
-static bool
-might_be_data(Text line)
-{
-	int letters = 0;
-
-	for (const char *at = line.start; at < line.end && letters < 2; at++)
-	{
-		if (isdigit((unsigned char) *at))
-			return true;
-		letters += isalpha((unsigned char) *at) != 0;
-	}
-	return false;
-}
-
-static void
-note_title(TextReader *reader, Text line)
-{
-	if (reader->titles++ == 0)
-	{
-		reader->first_title_line = reader->row_line;
-		reader->first_title = text_excerpt(line);
-	}
-	if (reader->doubtful_line == 0 && might_be_data(line))
-	{
-		reader->doubtful_line = reader->row_line;
-		reader->doubtful = text_excerpt(line);
-	}
-	if (reader->titles > MAX_TITLES)
-		fail_without_layout(reader);
-}
-
-static bool
-adopt_page_list(TextReader *reader, Text line)
-{
-	uint64 number;
-
-	if (fields_split(&reader->fields, line, ',') != SPLIT_DONE || reader->fields.count != 1 ||
-		!text_to_number(reader->fields.values[0], PG_UINT64_MAX, &number))
-		return false;
-	if (reader->doubtful_line != 0)
-		fail_without_layout(reader);
-	reader->layout = (Layout){',', 1, {NO_FIELD, NO_FIELD, 0, NO_FIELD}};
-	return true;
-}
-
-/* For lines before the layout is known.  Returns true if this one is the first row. */
-static bool
-find_layout(TextReader *reader, Text line)
-{
-	bool is_row = adopt_page_list(reader, line);
-
-	if (!is_row && !read_header(reader, line))
-		note_title(reader, line);
-	else if (reader->titles > 0)
-		input_warn(reader->lines.input, reader->first_title_line,
-				   "skipped %d title line%s, beginning \"%s\"", reader->titles,
-				   reader->titles == 1 ? "" : "s", reader->first_title.text);
-	return is_row;
-}
-
 static void
 split_row(TextReader *reader, Text line)
 {
@@ -186,14 +56,15 @@ split_row(TextReader *reader, Text line)
 	while ((result = fields_split(&reader->fields, line, reader->layout.separator)) ==
 		   SPLIT_OPEN_QUOTE)
 		if (text_length(line) > MAX_LINE_BYTES / 2 || !lines_continue(&reader->lines, &line))
-			fail(reader, "a quote is not closed");
+			fail_at_row(reader, "a quote is not closed");
 	if (result == SPLIT_STRAY_TEXT)
-		fail(reader, "text follows a closing quote");
+		fail_at_row(reader, "text follows a closing quote");
 	if (result == SPLIT_TOO_MANY)
-		fail(reader, "has more fields than the limit of %d", MAX_FIELDS);
+		fail_at_row(reader, "has more fields than the limit of %d", MAX_FIELDS);
 	if (reader->fields.count > reader->layout.width)
-		fail(reader, "expected %d field%s but found %d in \"%s\"", reader->layout.width,
-			 reader->layout.width == 1 ? "" : "s", reader->fields.count, text_excerpt(line).text);
+		fail_at_row(reader, "expected %d field%s but found %d in \"%s\"", reader->layout.width,
+					reader->layout.width == 1 ? "" : "s", reader->fields.count,
+					text_excerpt(line).text);
 }
 
 /* Returns false if the trace has no such column. */
@@ -205,7 +76,7 @@ get_value(TextReader *reader, Column column, Text *value)
 	if (field == NO_FIELD)
 		return false;
 	if (field >= reader->fields.count || text_length(reader->fields.values[field]) == 0)
-		fail(reader, "no value for \"%s\" in field %d", column_names[column], field + 1);
+		fail_at_row(reader, "no value for \"%s\" in field %d", column_names[column], field + 1);
 	*value = reader->fields.values[field];
 	return true;
 }
@@ -213,17 +84,34 @@ get_value(TextReader *reader, Column column, Text *value)
 static uint32
 read_relation(TextReader *reader)
 {
+	Input *input = reader->lines.input;
 	Text name;
-	uint64 number[2] = {0}; /* no name holds a zero byte, so none looks like this */
+	uint64 number;
+	bool numeric;
 
 	if (!get_value(reader, COLUMN_RELATION, &name))
 		return 1;
-	if (text_to_number(name, PG_UINT64_MAX, &number[0]))
-		return relations_number(reader->relations, reader->lines.input, number, sizeof(uint64) + 1);
-	if (isdigit((unsigned char) name.start[0]) && memchr(name.start, '+', text_length(name)))
-		fail(reader, "relation \"%s\" looks rounded by a spreadsheet: save it with all its digits",
-			 text_excerpt(name).text);
-	return relations_number(reader->relations, reader->lines.input, name.start, text_length(name));
+	numeric = text_to_number(name, PG_UINT64_MAX, &number);
+	if (!numeric && isdigit((unsigned char) name.start[0]) &&
+		memchr(name.start, '+', text_length(name)))
+		fail_at_row(reader,
+					"relation \"%s\" looks rounded by a spreadsheet: save it with all its digits",
+					text_excerpt(name).text);
+
+	/* A name among numbers is a damaged number, or a second name for one of them. */
+	if (reader->first_relation_line == 0)
+	{
+		reader->first_relation_line = reader->row_line;
+		reader->numeric_relations = numeric;
+	}
+	if (numeric != reader->numeric_relations)
+		fail_at_row(reader,
+					"relation \"%s\" is %s, unlike that of line %" PRIu64 ": use names or numbers",
+					text_excerpt(name).text, numeric ? "a number" : "not a number",
+					reader->first_relation_line);
+
+	return numeric ? relations_number(reader->relations, input, &number, sizeof(number))
+				   : relations_number(reader->relations, input, name.start, text_length(name));
 }
 
 static uint32
@@ -238,7 +126,8 @@ read_fork(TextReader *reader)
 	for (fork = 0; fork < lengthof(fork_names); fork++)
 		if (text_is(value, fork_names[fork]))
 			return (uint32) fork;
-	fail(reader, "fork \"%s\" is not 0 to 3, main, fsm, vm or init", text_excerpt(value).text);
+	fail_at_row(reader, "fork \"%s\" is not 0 to 3, main, fsm, vm or init",
+				text_excerpt(value).text);
 }
 
 static void
@@ -252,7 +141,7 @@ read_op(TextReader *reader, Event *event)
 	if (text_is(op, "e"))
 		event->type = EVENT_CREATE;
 	else if (!text_is(op, "w"))
-		fail(reader, "op \"%s\" is not r, w or e", text_excerpt(op).text);
+		fail_at_row(reader, "op \"%s\" is not r, w or e", text_excerpt(op).text);
 }
 
 /* Returns false for the header again, as in files joined end to end. */
@@ -272,8 +161,8 @@ read_row(TextReader *reader, Event *event)
 	{
 		if (adopt_header(reader, layout->separator))
 			return false;
-		fail(reader, "%s \"%s\" is not a whole number from 0 to %" PRIu64, bare ? "page" : "block",
-			 text_excerpt(value).text, max);
+		fail_at_row(reader, "%s \"%s\" is not a whole number from 0 to %" PRIu64,
+					bare ? "page" : "block", text_excerpt(value).text, max);
 	}
 	fork = read_fork(reader);
 	*event = (Event){
@@ -299,7 +188,8 @@ check_comment(TextReader *reader, Text line)
 	if (fields_split(&reader->fields, line, layout->separator) == SPLIT_DONE &&
 		block < reader->fields.count &&
 		text_to_number(reader->fields.values[block], PG_UINT32_MAX, &number))
-		fail(reader, "could be a comment or a row: delete the line, or quote its first field");
+		fail_at_row(reader,
+					"could be a comment or a row: delete the line, or quote its first field");
 }
 
 bool
@@ -312,7 +202,7 @@ text_reader_next(TextReader *reader, Event *event)
 		reader->row_line = reader->lines.number;
 		if (is_filler(line))
 			continue;
-		if (is_comment(line))
+		if (is_comment(reader, line))
 		{
 			if (reader->layout.width > 0)
 				check_comment(reader, line);

@@ -34,6 +34,8 @@ typedef struct TextReader
 	Relations *relations;
 	uint64 row_line; /* where the current row begins */
 	Layout layout;   /* of width 0 until it is known */
+	uint64 first_relation_line;
+	bool numeric_relations;
 
 	/* Lines above the header or the first page number. */
 	int titles;
