@@ -88,3 +88,28 @@ GRANT EXECUTE ON FUNCTION bpreplace_stats(), bpreplace_locks(), bpreplace_polici
     bpreplace_buffers(), bpreplace_relations(), bpreplace_verify() TO pg_monitor;
 GRANT SELECT ON bpreplace_stats, bpreplace_locks, bpreplace_policies, bpreplace_buffers,
     bpreplace_relations TO pg_monitor;
+
+CREATE FUNCTION bpreplace_trace(
+    OUT state text, OUT path text, OUT events bigint, OUT lost_events bigint, OUT size bigint,
+    OUT max_size bigint, OUT started timestamptz, OUT ended timestamptz, OUT reason text)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE ROWS 1;
+
+CREATE VIEW bpreplace_trace AS SELECT * FROM bpreplace_trace();
+
+COMMENT ON FUNCTION bpreplace_trace() IS 'the row of bpreplace_trace';
+COMMENT ON VIEW bpreplace_trace IS 'the running or latest capture';
+COMMENT ON COLUMN bpreplace_trace.state IS 'idle, starting, recording, stopping, finished or failed';
+COMMENT ON COLUMN bpreplace_trace.lost_events IS 'events left out because the writer fell behind';
+COMMENT ON COLUMN bpreplace_trace.size IS 'bytes written';
+COMMENT ON COLUMN bpreplace_trace.reason IS 'why the capture ended';
+
+CREATE FUNCTION bpreplace_trace_start(path text, max_size text DEFAULT '1GB')
+RETURNS text AS 'MODULE_PATHNAME' LANGUAGE C;
+COMMENT ON FUNCTION bpreplace_trace_start(text, text) IS 'record the use of shared buffers in a new file, for bpsim; returns its full path';
+
+CREATE FUNCTION bpreplace_trace_stop()
+RETURNS SETOF bpreplace_trace AS 'MODULE_PATHNAME' LANGUAGE C ROWS 1;
+COMMENT ON FUNCTION bpreplace_trace_stop() IS 'end the capture, if one is running, and return its status';
+
+REVOKE ALL ON FUNCTION bpreplace_trace(), bpreplace_trace_start(text, text),
+    bpreplace_trace_stop() FROM PUBLIC;

@@ -57,11 +57,13 @@ static void
 check_record(CaptureReader *reader, const TraceRecord *record)
 {
 	if (record->type == TRACE_NONE || record->type > TRACE_END ||
-		record->fork >= 1 << PAGE_FORK_BITS || record->kind > PAGE_METADATA + 1)
+		record->fork >= 1 << PAGE_FORK_BITS ||
+		(record->type == TRACE_HIT && record->flags >> TRACE_DETAIL_SHIFT > PAGE_METADATA + 1))
 		input_fail(reader->input, 0,
-				   "record %" PRIu64 ", at byte %" PRIu64 ", is damaged: type %d, fork %d, kind %d",
+				   "record %" PRIu64 ", at byte %" PRIu64
+				   ", is damaged: type %d, fork %d, flags %d",
 				   reader->records + 1, sizeof(TraceHeader) + reader->records * sizeof(TraceRecord),
-				   record->type, record->fork, record->kind);
+				   record->type, record->fork, record->flags);
 }
 
 static void
@@ -85,6 +87,7 @@ capture_reader_next(CaptureReader *reader, Event *event)
 {
 	TraceRecord record;
 	uint32 name[3];
+	int detail;
 
 	do
 	{
@@ -105,6 +108,7 @@ capture_reader_next(CaptureReader *reader, Event *event)
 		return false;
 	}
 
+	detail = record.flags >> TRACE_DETAIL_SHIFT;
 	name[0] = record.tablespace;
 	name[1] = record.database;
 	name[2] = record.relation;
@@ -116,10 +120,11 @@ capture_reader_next(CaptureReader *reader, Event *event)
 		.dirties = record.type == TRACE_DIRTY || (record.flags & TRACE_FLAG_DIRTY),
 		.ring = (record.flags & TRACE_FLAG_RING) != 0,
 		.was_hit = record.type == TRACE_HIT,
-		.has_kind = record.kind != TRACE_KIND_UNKNOWN,
-		.kind = record.kind - 1,
+		.has_kind = record.type == TRACE_HIT && detail != 0,
+		.kind = detail - 1,
 		.hot = (record.flags & TRACE_FLAG_HOT) != 0,
-		.usage = record.flags >> TRACE_USAGE_SHIFT & TRACE_USAGE_MASK,
+		.usage = detail,
+		.process = record.process,
 	};
 	return true;
 }

@@ -19,7 +19,7 @@ typedef enum EventType
 	EVENT_RESIDENT /* was cached when the recording began */
 } EventType;
 
-#define NEVER_USED ((UINT64CONST(1) << 47) - 1)
+#define NEVER_USED ((UINT64CONST(1) << 43) - 1)
 
 typedef struct Event
 {
@@ -30,9 +30,10 @@ typedef struct Event
 	uint64 was_hit : 1; /* in the recorded server */
 	uint64 has_kind : 1;
 	uint64 kind : 2;
-	uint64 hot : 1;       /* of a resident page, to the recorded policy */
-	uint64 usage : 3;     /* of a resident page, to core's sweep */
-	uint64 next_use : 47; /* position of the page's next read, filled in for opt */
+	uint64 hot : 1;   /* of a resident page, to the recorded policy */
+	uint64 usage : 3; /* of a resident page, to core's sweep */
+	uint64 process : 8;
+	uint64 next_use : 43; /* position of the page's next read, filled in for opt */
 } Event;
 
 static inline bool

@@ -80,7 +80,7 @@ check_memory(const Simulation *sim)
 	double needed = 0;
 
 	for (int i = 0; i < sim->nruns; i++)
-		needed += (double) sim_pool_size(&sim->runs[i].config);
+		needed += (double) run_size(&sim->runs[i], sim->trace.is_capture);
 	if (present > 0 && needed > present / 2)
 		usage_error("these pools need %.0f MB, above the limit of half this machine's memory "
 					"(%.0f MB): choose fewer or smaller ones",
@@ -173,7 +173,7 @@ main(int argc, char **argv)
 	plan_runs(&sim);
 	check_memory(&sim);
 	for (int i = 0; i < sim.nruns; i++)
-		run_start(&sim.runs[i]);
+		run_start(&sim.runs[i], sim.trace.is_capture);
 
 	sim.warmup = sim.options.warmup_references;
 	if (sim.options.warmup_percent > 0 || is_chosen(&sim.options, &policy_opt))

@@ -11,10 +11,35 @@
 /* Core gives no ring more than this share of the pool. */
 #define POOL_PER_RING 8
 
+static bool
+is_batched(const PolicyKind *kind)
+{
+	return kind->locking != POLICY_LOCK_FREE && kind != &policy_sweep && kind != &policy_opt;
+}
+
+size_t
+run_size(const Run *run, bool as_server)
+{
+	return sim_pool_size(&run->config) +
+		   (as_server && is_batched(run->config.kind) ? batches_size(run->config.nframes) : 0);
+}
+
 void
-run_start(Run *run)
+run_start(Run *run, bool as_server)
 {
 	run->pool = sim_pool_create(&run->config, pg_malloc(sim_pool_size(&run->config)));
+	if (as_server && is_batched(run->config.kind))
+	{
+		run->batches = pg_malloc0(batches_size(run->config.nframes));
+		run->batches->pool = run->pool;
+	}
+}
+
+void
+run_free(Run *run)
+{
+	pg_free(run->pool);
+	pg_free(run->batches);
 }
 
 void
@@ -54,7 +79,11 @@ admit(Run *run, const Event *event)
 
 	if (admission.ring && event->was_hit)
 		turn_spare_ring(run, event->page);
+	if (run->batches)
+		batches_make_room(run->batches);
 	frame = sim_pool_admit(run->pool, &admission);
+	if (run->batches && event->type != EVENT_RESIDENT)
+		batches_admitted(run->batches, frame, event->process);
 	run->misses += event->type == EVENT_READ;
 	if (event->type == EVENT_RESIDENT && run->config.kind == &policy_sweep)
 		sweep_set_usage(run->pool->policy, frame, event->usage);
@@ -70,6 +99,8 @@ use_page(Run *run, const Event *event, Frame frame)
 
 	if (!hit)
 		frame = admit(run, event);
+	else if (run->batches && batches_lose_hit(run->batches, frame))
+		return frame;
 
 	/* The server can look at a page only once it has been read. */
 	if (hit && event->has_kind)

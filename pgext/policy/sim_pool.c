@@ -58,18 +58,11 @@ vacate(SimPool *pool, Frame frame, Removal removal)
 	pool->freed = frame + 1;
 }
 
-static void
-evict(SimPool *pool)
+void
+sim_pool_evict(SimPool *pool, Frame frame)
 {
-	Frame victim;
-
-	/* No frame is empty or offered, so even a policy that samples soon finds one. */
-	do
-		victim = policy_propose(pool->policy, &pool->caller);
-	while (victim == NO_FRAME);
-
-	pool->writes += pool->dirty[victim];
-	vacate(pool, victim, REMOVAL_EVICTED);
+	pool->writes += pool->dirty[frame];
+	vacate(pool, frame, REMOVAL_EVICTED);
 }
 
 /* As in core, freed frames go first, the latest of them first. */
@@ -78,12 +71,13 @@ take_frame(SimPool *pool)
 {
 	Frame frame;
 
+	/* No frame is empty, so even a policy that samples soon finds one. */
+	while (sim_pool_is_full(pool))
+		if ((frame = policy_propose(pool->policy, &pool->caller)) != NO_FRAME)
+			sim_pool_evict(pool, frame);
+
 	if (pool->freed == 0)
-	{
-		if (pool->ever_used < pool->policy->nframes)
-			return pool->ever_used++;
-		evict(pool);
-	}
+		return pool->ever_used++;
 	frame = pool->freed - 1;
 	pool->freed = pool->chain[frame];
 	return frame;

@@ -27,9 +27,16 @@ extern size_t sim_pool_size(const PolicyConfig *config);
 extern SimPool *sim_pool_create(const PolicyConfig *config, void *memory);
 
 extern Frame sim_pool_admit(SimPool *pool, const Admission *admission);
+extern void sim_pool_evict(SimPool *pool, Frame frame);
 extern void sim_pool_drop(SimPool *pool, Frame frame);
 extern bool sim_pool_recycle(SimPool *pool, Frame frame);
 extern void sim_pool_dirty(SimPool *pool, Frame frame);
+
+static inline bool
+sim_pool_is_full(const SimPool *pool)
+{
+	return pool->freed == 0 && pool->ever_used == pool->policy->nframes;
+}
 
 static inline uint32 *
 sim_pool_bucket(const SimPool *pool, PageId page)

@@ -28,6 +28,7 @@ snapshot_buffer(Frame frame)
 		.page = state & BM_TAG_VALID ? page_of_tag(&tag) : NO_PAGE,
 		.locator = BufTagGetRelFileLocator(&tag),
 		.usage_count = (int) BUF_STATE_GET_USAGECOUNT(state),
+		.dirty = (state & BM_DIRTY) != 0,
 	};
 }
 

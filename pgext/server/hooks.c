@@ -16,6 +16,7 @@
 #include "server/version.h"
 #include "stats/counters.h"
 #include "stats/relation_counters.h"
+#include "trace/trace.h"
 #include "wrapper/wrapper.h"
 
 typedef bool (*RegisterHooks)(int version, const BufferReplacementHooks *hooks);
@@ -25,6 +26,7 @@ refresh_process(void)
 {
 	/* First, so that what is read below is no older than the epoch. */
 	wrapper_refresh(MyProcNumber);
+	trace_refresh();
 	counters_attach(MyProcNumber);
 	relation_counters_attach(MyProcNumber);
 }
@@ -42,12 +44,30 @@ attach_process(void)
 	stay_attached();
 }
 
+static pg_noinline void
+trace_event(TraceType type, int buf_id, const BufferTag *tag, int flags)
+{
+	TraceRecord record =
+		trace_record(type, BufTagGetRelFileLocator(tag), BufTagGetForkNum(tag), tag->blockNum);
+
+	if (flags & BUF_REPLACE_REPINNED)
+		return;
+	if (flags & BUF_REPLACE_RING)
+		record.flags = TRACE_FLAG_RING;
+	else if (type == TRACE_HIT)
+		record.flags = (kind_of_pinned_page(buf_id, tag) + 1) << TRACE_DETAIL_SHIFT;
+	record.process = (uint8) MyProcNumber;
+	trace_add(record);
+}
+
 static void
 on_hit(int buf_id, const BufferTag *tag, int flags)
 {
 	const PolicyKind *kind;
 
 	stay_attached();
+	if (unlikely(trace_wanted))
+		trace_event(TRACE_HIT, buf_id, tag, flags);
 	count(COUNT_HITS);
 	count_for_relation(BufTagGetRelFileLocator(tag), RELATION_HITS);
 
@@ -73,6 +93,8 @@ on_admitted(int buf_id, const BufferTag *tag, int flags)
 	};
 
 	stay_attached();
+	if (unlikely(trace_wanted))
+		trace_event(admission.created ? TRACE_CREATE : TRACE_MISS, buf_id, tag, flags);
 	count(admission.created ? COUNT_NEW_PAGES : COUNT_MISSES);
 	if (!admission.created)
 		count_for_relation(BufTagGetRelFileLocator(tag), RELATION_MISSES);
@@ -85,6 +107,8 @@ static void
 on_dirtied(int buf_id, const BufferTag *tag)
 {
 	stay_attached();
+	if (unlikely(trace_wanted))
+		trace_event(TRACE_DIRTY, buf_id, tag, 0);
 	wrapper_dirtied(buf_id, page_of_tag(tag));
 }
 
@@ -95,6 +119,8 @@ on_removed(int buf_id, const BufferTag *tag, int flags)
 	bool displaced = !(flags & (BUF_REPLACE_DROPPED | BUF_REPLACE_FORCED | BUF_REPLACE_RING));
 
 	stay_attached();
+	if (unlikely(trace_wanted) && !displaced)
+		trace_event(flags & BUF_REPLACE_RING ? TRACE_RECYCLE : TRACE_DROP, buf_id, tag, 0);
 	if (!(flags & BUF_REPLACE_DROPPED))
 	{
 		count(COUNT_EVICTIONS);

@@ -35,6 +35,7 @@ typedef struct BufferSnapshot
 	PageId page; /* NO_PAGE for an empty buffer, whose other fields mean nothing */
 	RelFileLocator locator;
 	int usage_count;
+	bool dirty;
 } BufferSnapshot;
 
 extern uint32 pool_size(void);

@@ -15,6 +15,7 @@
 #include "server/swizzle.h"
 #include "stats/counters.h"
 #include "stats/relation_counters.h"
+#include "trace/trace.h"
 #include "wrapper/wrapper.h"
 
 /*
@@ -38,6 +39,7 @@ lay_out_state(void *memory)
 	counters_lay_out(&arena, nprocesses);
 	relation_counters_lay_out(&arena, nprocesses, per_process, pool_size());
 	swizzle_lay_out(&arena, pool_size());
+	trace_lay_out(&arena);
 	return arena.used;
 }
 

@@ -17,6 +17,7 @@
 #include "server/server.h"
 #include "server/version.h"
 #include "settings.h"
+#include "trace/trace.h"
 #include "wrapper/wrapper.h"
 
 #define NAP_MILLISECONDS 1000
@@ -60,6 +61,7 @@ bpreplace_worker_main(Datum argument)
 	pqsignal(SIGHUP, SignalHandlerForConfigReload);
 	pqsignal(SIGTERM, SignalHandlerForShutdownRequest);
 	BackgroundWorkerUnblockSignals();
+	trace_writer_start();
 
 	while (!ShutdownRequestPending)
 	{
@@ -71,6 +73,7 @@ bpreplace_worker_main(Datum argument)
 		follow_settings();
 		attach_process();
 		wrapper_drain_queues();
+		trace_writer_work();
 
 		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, NAP_MILLISECONDS,
 						 PG_WAIT_EXTENSION);

@@ -50,18 +50,16 @@ typedef enum TraceType
 #define TRACE_FLAG_RING 0x01
 #define TRACE_FLAG_DIRTY 0x02 /* these of resident pages only */
 #define TRACE_FLAG_HOT 0x04
-#define TRACE_USAGE_SHIFT 4
-#define TRACE_USAGE_MASK 0x07
 
-/* Otherwise a PageKind plus one. */
-#define TRACE_KIND_UNKNOWN 0
+/* The upper half of the flags: a resident page's usage count, or a hit's PageKind plus one. */
+#define TRACE_DETAIL_SHIFT 4
 
 typedef struct TraceRecord
 {
 	uint8 type;
 	uint8 flags;
 	uint8 fork;
-	uint8 kind;
+	uint8 process; /* its number, modulo 256 */
 	uint32 tablespace;
 	uint32 database;
 	uint32 relation;

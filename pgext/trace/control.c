@@ -1,0 +1,121 @@
+/*
+ * control.c
+ *	  Every change of a capture's state, each under a spinlock that no event takes.
+ */
+#include "postgres.h"
+
+#include "storage/spin.h"
+#include "utils/timestamp.h"
+
+#include "policy/relaxed.h"
+#include "trace/control.h"
+#include "trace/queue.h"
+
+typedef struct TraceControl
+{
+	slock_t mutex;
+	Latch *writer; /* NULL while no worker runs */
+	Capture capture;
+} TraceControl;
+
+static TraceControl *control;
+
+void
+trace_lay_out(Arena *arena)
+{
+	control = arena_array(arena, TraceControl, 1);
+	if (control != NULL)
+		SpinLockInit(&control->mutex);
+	trace_queue_lay_out(arena);
+}
+
+Capture
+trace_status(void)
+{
+	Capture capture;
+
+	SpinLockAcquire(&control->mutex);
+	capture = control->capture;
+	SpinLockRelease(&control->mutex);
+	return capture;
+}
+
+/* Takes no lock.  If the worker has just gone, some other process wakes for nothing. */
+void
+trace_wake_writer(void)
+{
+	Latch *writer = relaxed_load(&control->writer);
+
+	if (writer != NULL)
+		SetLatch(writer);
+}
+
+/* 'capture' has its path and size limit, and is given its number. */
+StartResult
+trace_request_start(Capture *capture)
+{
+	StartResult result = START_REQUESTED;
+
+	capture->state = CAPTURE_STARTING;
+	capture->started = GetCurrentTimestamp();
+
+	SpinLockAcquire(&control->mutex);
+	capture->number = control->capture.number + 1;
+	if (capture_is_active(control->capture.state))
+		result = START_BUSY;
+	else if (control->writer == NULL)
+		result = START_NO_WRITER;
+	else
+		control->capture = *capture;
+	SpinLockRelease(&control->mutex);
+
+	trace_wake_writer();
+	return result;
+}
+
+/* Does nothing unless a capture is recording. */
+void
+trace_request_stop(void)
+{
+	SpinLockAcquire(&control->mutex);
+	if (control->capture.state == CAPTURE_RECORDING)
+		control->capture.state = CAPTURE_STOPPING;
+	SpinLockRelease(&control->mutex);
+	trace_wake_writer();
+}
+
+void
+trace_set_writer(Latch *latch)
+{
+	SpinLockAcquire(&control->mutex);
+	relaxed_store(&control->writer, latch);
+	SpinLockRelease(&control->mutex);
+}
+
+/* The first report says that recording has begun. */
+void
+trace_report_progress(CaptureCounts counts)
+{
+	SpinLockAcquire(&control->mutex);
+	control->capture.counts = counts;
+	if (control->capture.state == CAPTURE_STARTING)
+		control->capture.state = CAPTURE_RECORDING;
+	SpinLockRelease(&control->mutex);
+}
+
+/* 'error_number' is 0 if the file is complete. */
+void
+trace_report_end(const char *reason, int error_number)
+{
+	TimestampTz now = GetCurrentTimestamp();
+	char text[CAPTURE_REASON_SIZE] = {0};
+
+	strlcpy(text, reason, sizeof(text));
+
+	SpinLockAcquire(&control->mutex);
+	control->capture.state = error_number == 0 ? CAPTURE_FINISHED : CAPTURE_FAILED;
+	control->capture.ended = now;
+	control->capture.error_number = error_number;
+	memcpy(control->capture.reason, text, sizeof(text));
+	SpinLockRelease(&control->mutex);
+}

@@ -1,0 +1,73 @@
+/*
+ * control.h
+ *	  The state of the latest capture, by which SQL and the worker talk.
+ *
+ *	  idle --SQL--> starting --worker--> recording --SQL--> stopping
+ *
+ * From any of the last three the worker goes to finished or failed, and from
+ * those SQL can start again.
+ */
+#ifndef BPREPLACE_TRACE_CONTROL_H
+#define BPREPLACE_TRACE_CONTROL_H
+
+#include "datatype/timestamp.h"
+#include "storage/latch.h"
+
+typedef enum CaptureState
+{
+	CAPTURE_IDLE,
+	CAPTURE_STARTING,
+	CAPTURE_RECORDING,
+	CAPTURE_STOPPING,
+	CAPTURE_FINISHED,
+	CAPTURE_FAILED
+} CaptureState;
+
+#define CAPTURE_REASON_SIZE 160
+
+typedef struct CaptureCounts
+{
+	uint64 events;
+	uint64 lost_events;
+	uint64 size;
+} CaptureCounts;
+
+typedef struct Capture
+{
+	uint64 number; /* tells one capture from the next */
+	CaptureState state;
+	uint64 max_size;
+	CaptureCounts counts;
+	TimestampTz started;
+	TimestampTz ended;
+	int error_number; /* the errno of a failure */
+	char reason[CAPTURE_REASON_SIZE];
+	char path[MAXPGPATH];
+} Capture;
+
+typedef enum StartResult
+{
+	START_REQUESTED,
+	START_BUSY,
+	START_NO_WRITER
+} StartResult;
+
+extern Capture trace_status(void);
+extern void trace_wake_writer(void);
+
+/* For SQL */
+extern StartResult trace_request_start(Capture *capture);
+extern void trace_request_stop(void);
+
+/* For the worker */
+extern void trace_set_writer(Latch *latch);
+extern void trace_report_progress(CaptureCounts counts);
+extern void trace_report_end(const char *reason, int error_number);
+
+static inline bool
+capture_is_active(CaptureState state)
+{
+	return state >= CAPTURE_STARTING && state <= CAPTURE_STOPPING;
+}
+
+#endif /* BPREPLACE_TRACE_CONTROL_H */

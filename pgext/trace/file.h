@@ -1,0 +1,26 @@
+/*
+ * file.h
+ *	  A capture's file, in the background worker.
+ *
+ * Nothing here raises an error.  The first failure is kept, and later writes do nothing.
+ */
+#ifndef BPREPLACE_TRACE_FILE_H
+#define BPREPLACE_TRACE_FILE_H
+
+#include "trace/control.h"
+
+typedef struct TraceFile
+{
+	int fd; /* negative if it is not open */
+	uint64 size;
+	int error_number;
+	char error[CAPTURE_REASON_SIZE];
+	bool shares_wal_disk;
+	bool shares_data_disk;
+} TraceFile;
+
+extern TraceFile trace_file_create(const char *path);
+extern void trace_file_write(TraceFile *file, const void *data, size_t length);
+extern void trace_file_close(TraceFile *file);
+
+#endif /* BPREPLACE_TRACE_FILE_H */

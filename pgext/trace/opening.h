@@ -1,0 +1,13 @@
+/*
+ * opening.h
+ *	  What a capture's file holds before its first event.
+ */
+#ifndef BPREPLACE_TRACE_OPENING_H
+#define BPREPLACE_TRACE_OPENING_H
+
+#include "trace/file.h"
+
+extern uint64 trace_opening_max_size(void);
+extern void trace_write_opening(TraceFile *file, TimestampTz started);
+
+#endif /* BPREPLACE_TRACE_OPENING_H */

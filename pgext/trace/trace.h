@@ -1,0 +1,43 @@
+/*
+ * trace.h
+ *	  Records the pool's events in a file, for bpsim to replay.
+ *
+ *	  any process --> queue.c --> background worker (writer.c) --> file
+ *
+ * SQL (functions.c) asks the worker to start and stop through control.c.
+ */
+#ifndef BPREPLACE_TRACE_H
+#define BPREPLACE_TRACE_H
+
+#include "storage/relfilelocator.h"
+
+#include "policy/arena.h"
+#include "trace/format.h"
+
+extern void trace_lay_out(Arena *arena);
+
+/* This process's idea of whether to call trace_add(), refreshed with the wrapper's epoch. */
+extern bool trace_wanted;
+extern void trace_refresh(void);
+
+/* Never waits and never fails. */
+extern void trace_add(TraceRecord record);
+
+/* For the background worker: once, and then each time that it wakes. */
+extern void trace_writer_start(void);
+extern void trace_writer_work(void);
+
+static inline TraceRecord
+trace_record(TraceType type, RelFileLocator locator, ForkNumber fork, uint32 block)
+{
+	return (TraceRecord){
+		.type = type,
+		.fork = fork,
+		.tablespace = trace_le32(locator.spcOid),
+		.database = trace_le32(locator.dbOid),
+		.relation = trace_le32(locator.relNumber),
+		.block = trace_le32(block),
+	};
+}
+
+#endif /* BPREPLACE_TRACE_H */

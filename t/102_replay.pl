@@ -1,0 +1,41 @@
+# Replaying a capture gives the misses of the server that recorded it.
+use strict;
+use warnings FATAL => 'all';
+
+use BpreplaceTest qw(start_server sql set_policy);
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+my $node = start_server('replay', shared_buffers => '8MB');
+my $script = $node->basedir . '/bulk.sql';
+
+# Rings, extensions and drops, among the transactions of pgbench.
+append_to_file($script, <<~'SQL');
+	CREATE TABLE copy_:client_id AS SELECT * FROM pgbench_accounts WHERE aid % 5 + 0 = 0;
+	VACUUM copy_:client_id;
+	DROP TABLE copy_:client_id;
+	SQL
+$node->command_ok([qw(pgbench --initialize --scale 2 --quiet postgres)], 'pgbench loads');
+
+for my $policy (qw(stock clock 2q lru_k car cooling))
+{
+	set_policy($node, $policy);
+	my $file = sql($node, "SELECT bpreplace_trace_start('$policy.bpt')");
+	my $before = sql($node, 'SELECT misses FROM bpreplace_stats');
+
+	$node->command_ok(
+		[   qw(pgbench --no-vacuum --client 2 --transactions 4000 --random-seed 1 --protocol simple),
+			qw(--builtin select-only@3000 --builtin tpcb-like@1000 --file), "$script\@1", 'postgres'
+		],
+		"pgbench runs under $policy");
+
+	my $live = sql($node, "SELECT misses - $before FROM bpreplace_stats");
+	is(sql($node, 'SELECT lost_events FROM bpreplace_trace_stop()'), 0, 'no event is lost');
+
+	my ($output) = run_command([ qw(bpsim --csv --policy), $policy, $file ]);
+	my ($replayed) = $output =~ /^$policy,1024,\d+,(\d+),/m;
+	cmp_ok(abs($replayed / $live - 1), '<=', 0.02, "$policy: $replayed misses replayed, $live live");
+}
+$node->stop;
+
+done_testing();
