@@ -75,6 +75,7 @@ admit(Run *run, const Event *event)
 		.created = event->type == EVENT_CREATE,
 		.warm = event->hot,
 	};
+	uint64 writes = run->pool->writes;
 	Frame frame;
 
 	if (admission.ring && event->was_hit)
@@ -84,6 +85,10 @@ admit(Run *run, const Event *event)
 	frame = sim_pool_admit(run->pool, &admission);
 	if (run->batches && event->type != EVENT_RESIDENT)
 		batches_admitted(run->batches, frame, event->process);
+
+	/* A smaller pool would not have held the pages that it sheds before the start. */
+	if (event->type == EVENT_RESIDENT)
+		run->pool->writes = writes;
 	run->misses += event->type == EVENT_READ;
 	if (event->type == EVENT_RESIDENT && run->config.kind == &policy_sweep)
 		sweep_set_usage(run->pool->policy, frame, event->usage);

@@ -117,7 +117,8 @@ is_accepted(const Bytes *bytes)
 	size_t kind = below(policy_kind_count + 1);
 	volatile bool accepted = false;
 
-	if (ftruncate(fd, 0) != 0 || pwrite(fd, bytes->data, bytes->length, 0) != bytes->length)
+	if (pwrite(fd, bytes->data, bytes->length, 0) != bytes->length ||
+		ftruncate(fd, (off_t) bytes->length) != 0)
 		pg_fatal("could not write \"%s\": %m", path);
 	memset(&trace, 0, sizeof(trace));
 	run = (Run){.config =

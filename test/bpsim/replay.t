@@ -83,6 +83,8 @@ is(replayed(2, record('resident', 1), record('hit', 1), record('hit', 1, databas
 	'2/1/0 2/1/0 2/1/0', 'resident pages are cached, and databases are told apart');
 is(replayed(1, record('resident', 1, flags => 2), record('miss', 2), record('dirty', 2), record('miss', 3)),
 	'2/2/2 2/2/2 2/2/2', 'dirty pages are written');
+is(replayed(1, (map { record('resident', $_, flags => 2) } 1, 2), record('hit', 2)),
+	'1/0/0 1/0/0 1/0/0', 'but not those that a smaller pool sheds before the start');
 is(replayed(1, record('create', 1), record('dirty', 1), record('drop', 1), record('miss', 1)),
 	'2/1/0 2/1/0 2/1/0', 'a dropped page is gone, and not written');
 is(replayed(2, (map { record('miss', $_) } 1 .. 3), record('drop', 1), map { record('hit', $_) } 1, 2) =~ s/.* //r,
