@@ -62,11 +62,11 @@ COMMENT ON COLUMN bpreplace_buffers.candidate IS 'whether the page is about to b
 CREATE FUNCTION bpreplace_relations(
     OUT reldatabase oid, OUT reltablespace oid, OUT relfilenode oid,
     OUT buffers bigint, OUT hits bigint, OUT misses bigint, OUT hit_ratio float8,
-    OUT evictions bigint)
+    OUT evictions bigint, OUT reuse_probability float8)
 RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE;
 
 CREATE VIEW bpreplace_relations AS
-SELECT relation, buffers, hits, misses, hit_ratio, evictions
+SELECT relation, buffers, hits, misses, hit_ratio, evictions, reuse_probability
 FROM bpreplace_relations(),
     pg_catalog.pg_filenode_relation(reltablespace, relfilenode) AS relation
 WHERE relation IS NOT NULL AND reldatabase IN (0,
@@ -75,6 +75,7 @@ WHERE relation IS NOT NULL AND reldatabase IN (0,
 COMMENT ON FUNCTION bpreplace_relations() IS 'as the view, but by file and for all databases';
 COMMENT ON VIEW bpreplace_relations IS 'use of shared buffers by this database''s relations and the shared catalogs';
 COMMENT ON COLUMN bpreplace_relations.buffers IS 'pages cached now, in all forks';
+COMMENT ON COLUMN bpreplace_relations.reuse_probability IS 'learned chance that a page read for the first time is used again within one turnover of the pool';
 
 CREATE FUNCTION bpreplace_reset() RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
 COMMENT ON FUNCTION bpreplace_reset() IS 'zero all counters, keeping what the policy has learned';

@@ -72,10 +72,21 @@ typedef struct PolicyPlace
 	double score;
 } PolicyPlace;
 
+#define CALLER_RUNNERS_UP 16
+#define CALLER_RECENT_VICTIMS 8
+
 /* What each process keeps for itself when it calls a POLICY_LOCK_FREE policy. */
 typedef struct PolicyCaller
 {
 	pg_prng_state random;
+
+	/* The rest starts as zeroes.  It only holds hints, which may be another instance's. */
+	uint32 next_run; /* its share of a sweep through the frames */
+	uint32 runs_left;
+	uint32 nrunners_up;
+	uint32 nvictims;
+	uint64 runners_up[CALLER_RUNNERS_UP];
+	Frame recent_victims[CALLER_RECENT_VICTIMS];
 } PolicyCaller;
 
 typedef struct PolicyKind
@@ -125,6 +136,12 @@ typedef struct PolicyKind
 
 	/* Warms the cache for a hit.  Runs without the lock, so it follows no links. */
 	void (*prefetch)(const Policy *policy, Frame frame);
+
+	/*
+	 * The learned chance that a page of this page_file(), read for the first time, is used
+	 * again within one turnover of the pool.  Returns false if unknown.  Needs no lock.
+	 */
+	bool (*reuse_probability)(const Policy *policy, uint32 file, double *probability);
 } PolicyKind;
 
 typedef struct PolicyConfig

@@ -9,6 +9,7 @@
 
 /* clang-format off */
 #define FOR_EACH_POLICY(X) \
+	X(adaptive) \
 	X(clock) \
 	X(2q) \
 	X(lru_k) \

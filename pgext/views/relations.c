@@ -10,6 +10,7 @@
 #include "server/server.h"
 #include "stats/relation_counters.h"
 #include "views/row.h"
+#include "wrapper/wrapper.h"
 
 typedef struct RelationTotals
 {
@@ -46,6 +47,9 @@ add_relation(Row *row, const RelationTotals *totals)
 {
 	uint64 hits = totals->counts[RELATION_HITS];
 	uint64 misses = totals->counts[RELATION_MISSES];
+	uint32 file = page_file(page_of_relation(totals->locator, MAIN_FORKNUM, 0));
+	double reuse = 0;
+	bool learned = wrapper_reuse_probability(file, &reuse);
 
 	add_value(row, ObjectIdGetDatum(totals->locator.dbOid));
 	add_value(row, ObjectIdGetDatum(totals->locator.spcOid));
@@ -55,6 +59,7 @@ add_relation(Row *row, const RelationTotals *totals)
 	add_count(row, misses);
 	add_quotient(row, (double) hits, (double) (hits + misses));
 	add_count(row, totals->counts[RELATION_EVICTIONS]);
+	add_nullable(row, Float8GetDatum(reuse), learned);
 	end_row(row);
 }
 

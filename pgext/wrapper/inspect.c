@@ -26,6 +26,18 @@ wrapper_active_kind(void)
 	return kind;
 }
 
+/* See PolicyKind.  Takes no lock, as it is called for every relation. */
+bool
+wrapper_reuse_probability(uint32 file, double *probability)
+{
+	const Policy *policy = enter_policy();
+	bool known = policy != NULL && policy->kind->reuse_probability != NULL &&
+				 policy->kind->reuse_probability(policy, file, probability);
+
+	leave_policy();
+	return known;
+}
+
 /* As wrapper_hold_policy(), but not while a new policy has only some of the pages. */
 static const Policy *
 hold_settled_policy(void)

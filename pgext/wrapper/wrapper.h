@@ -72,6 +72,7 @@ typedef void (*FrameVisitor)(Frame frame, const FrameReport *report, void *arg);
 
 extern const PolicyKind *wrapper_active_kind(void);
 extern void wrapper_visit_frames(Frame first, Frame end, FrameVisitor visit, void *arg);
+extern bool wrapper_reuse_probability(uint32 file, double *probability);
 extern const char *wrapper_check_policy(void);
 
 /* Until it is released, the result stays in place, and unchanged unless it is lock-free. */

@@ -178,7 +178,7 @@ works_within_bounds(const PolicyKind *kind)
 {
 	const uint32 nframes = 64 * POLICY_MAX_STEPS;
 	Policy *policy = full_policy(kind, nframes);
-	PolicyCaller caller;
+	PolicyCaller caller = {0};
 	bool bounded;
 	const char *fault;
 

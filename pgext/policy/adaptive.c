@@ -1,0 +1,317 @@
+/*
+ * adaptive.c
+ *	  Evicts the page that promises the fewest hits for its time in the pool, as
+ *	  learned from pages of the same file, habit and age.
+ *
+ * The measure is LHD's hit density (Beckmann, Chen and Cidon, 2018).  This file
+ * keeps the clock and each page's usage.
+ */
+#include "c.h"
+
+#include "policy/adaptive.h"
+#include "policy/registry.h"
+
+#define GHOSTS_PER_FRAME 4
+
+/* Left alone for this long, a page's frequency halves. */
+#define FREQUENCY_MEMORY_TICKS (48 * TICKS_PER_TURNOVER)
+
+#define SHORT_GAP_TICKS (TICKS_PER_TURNOVER / 8)
+#define LONG_GAP_TICKS TICKS_PER_TURNOVER
+
+#define WARM_FREQUENCY (3 * ONE_USE)
+
+#define PROGRESS_PER_TICK (UINT64CONST(1) << 24)
+
+static uint32
+common_divisor(uint32 a, uint32 b)
+{
+	while (b != 0)
+	{
+		uint32 rest = a % b;
+
+		a = b;
+		b = rest;
+	}
+	return a;
+}
+
+/* Steps by the golden ratio, which spreads any stretch of the tour evenly. */
+static Tour
+tour_of(uint64 usages)
+{
+	Tour tour = {.runs = (uint32) ((usages + RUN_LENGTH - 1) / RUN_LENGTH)};
+
+	tour.step = (uint32) (tour.runs * 0.6180339887);
+	while (common_divisor(tour.runs, tour.step) != 1)
+		tour.step++;
+	return tour;
+}
+
+static void
+adaptive_setup(Policy *policy, Arena *arena)
+{
+	Adaptive *adaptive = (Adaptive *) policy;
+
+	StaticAssertStmt(sizeof(Usage) == sizeof(uint64), "a usage must fit in a word");
+	adaptive->frame_tour = tour_of(policy->nframes);
+	adaptive->ghost_tour = tour_of((uint64) policy->nframes * GHOSTS_PER_FRAME);
+	adaptive->usages = arena_array(arena, Usage, adaptive->frame_tour.runs * RUN_LENGTH);
+	adaptive->ghosts = arena_array(arena, UsageRun, adaptive->ghost_tour.runs);
+	adaptive->learner.baseline = arena_array(arena, Baseline, 1);
+	adaptive_groups_setup(adaptive, arena);
+}
+
+/*
+ * Each frame reports its admissions in batches, and frames take turns, so that
+ * few misses write here.  The clock is only ever added to, so it cannot go back.
+ */
+static void
+count_admission(Adaptive *adaptive, Frame frame, uint32 admissions)
+{
+	uint32 batch = capacity_in(adaptive, 2048);
+	uint64 gain;
+	uint64 before;
+	uint32 ticks;
+
+	batch = Min(batch, PG_UINT16_MAX + 1);
+	if (((frame + admissions) & (batch - 1)) != 0)
+		return;
+
+	gain = batch * PROGRESS_PER_TICK * TICKS_PER_TURNOVER / adaptive->base.capacity;
+	before = relaxed_fetch_add(&adaptive->progress, gain);
+	ticks = (uint32) ((before % PROGRESS_PER_TICK + gain) / PROGRESS_PER_TICK);
+	if (ticks > 0)
+		relaxed_fetch_add(&adaptive->now, ticks);
+	__atomic_store_n(&adaptive->latest, frame + 1, __ATOMIC_RELEASE);
+}
+
+/* Two processes may count at once and lose one.  That costs less than an atomic add. */
+static void
+count_reuse(Adaptive *adaptive, PageId page, Usage usage, uint32 now)
+{
+	uint32 *reuses;
+	uint32 count;
+
+	if ((int32) (now - relaxed_load(&adaptive->learned_until)) > MAX_ARREARS_TICKS ||
+		(page_hash(page ^ (uint64) now << 40) & (adaptive_thinning(adaptive) - 1)) != 0)
+		return;
+	reuses = &adaptive->groups[usage.group].reuses[band_of(usage_age(usage, now))][usage.habit];
+	count = relaxed_load(reuses);
+	if (count < PG_INT32_MAX)
+		relaxed_store(reuses, count + ONE_REUSE);
+}
+
+static int
+level_of(uint32 frequency)
+{
+	/* In uses: 1.5, 2.25, 3.25, 4.5, 6.5, 10, 16 and 32. */
+	static const uint16 starts[LEVELS - 2] = {48, 72, 104, 144, 208, 320, 512, 1024};
+	int level = 1;
+
+	for (size_t i = 0; i < lengthof(starts); i++)
+		level += frequency >= starts[i];
+	return level;
+}
+
+/* The usage of a page after one more use.  'past' is not present if it has none. */
+static Usage
+after_use(Adaptive *adaptive, PageId page, Usage past, uint32 now)
+{
+	Usage usage = {.frequency = ONE_USE, .stamp = now & STAMP_MASK, .present = true};
+
+	if (past.present)
+	{
+		uint32 age = Max(usage_age(past, now), 0);
+		uint32 kept = past.frequency * FREQUENCY_MEMORY_TICKS / (FREQUENCY_MEMORY_TICKS + age);
+		uint32 gained = ONE_USE * Min(age, CORRELATED_TICKS) / CORRELATED_TICKS;
+
+		usage.frequency = Min(kept + gained, (1 << FREQUENCY_BITS) - 1);
+		usage.habit =
+			habit_of(level_of(usage.frequency), (age >= SHORT_GAP_TICKS) + (age >= LONG_GAP_TICKS));
+		count_reuse(adaptive, page, past, now);
+	}
+	usage.group = adaptive_group_of(adaptive, page_file(page));
+	return usage;
+}
+
+/* The caller holds the frame's lock, as for unlist and remember. */
+static void
+adaptive_admit(Policy *policy, Frame frame, const Admission *admission)
+{
+	Adaptive *adaptive = (Adaptive *) policy;
+	uint32 now = relaxed_load(&adaptive->now);
+	uint32 admissions = usage_load(&adaptive->usages[frame]).tag + 1;
+	Usage usage;
+
+	/* A ring's page is backdated, so that it is not spared as new and any hit counts. */
+	if (admission->ring)
+		usage = (Usage){.stamp = (now - CORRELATED_TICKS) & STAMP_MASK, .present = true};
+	else
+	{
+		Usage past = adaptive_ghost_take(adaptive, admission->page);
+
+		/* The ghost of a created page is from before a truncation. */
+		past.present &= !admission->created;
+		usage = after_use(adaptive, admission->page, past, now);
+		if (admission->warm && usage.frequency < WARM_FREQUENCY)
+		{
+			usage.frequency = WARM_FREQUENCY;
+			usage.habit = habit_of(level_of(WARM_FREQUENCY), 1);
+		}
+		else if (admission->created)
+			usage.habit = habit_of(0, 1);
+	}
+	usage.tag = admissions;
+	__atomic_store_n(&adaptive->usages[frame].word, usage.word, __ATOMIC_RELEASE);
+
+	/* A ring displaces next to nothing, so a long scan must not age the pool. */
+	if (!admission->ring)
+		count_admission(adaptive, frame, admissions);
+}
+
+/* Gives way if the frame changed meanwhile, so an empty frame stays empty. */
+static void
+replace_usage(Adaptive *adaptive, Frame frame, Usage seen, Usage usage)
+{
+	relaxed_compare_exchange(&adaptive->usages[frame].word, &seen.word, usage.word);
+}
+
+static pg_noinline void
+count_hit(Adaptive *adaptive, Frame frame, Usage seen, uint32 now)
+{
+	PageId page = policy_page(&adaptive->base, frame);
+	Usage usage;
+
+	if (!seen.present || page == NO_PAGE)
+		return;
+	usage = after_use(adaptive, page,
+					  seen.frequency == 0 ? adaptive_ghost_take(adaptive, page) : seen, now);
+	usage.dirty = seen.dirty;
+	usage.tag = seen.tag;
+	replace_usage(adaptive, frame, seen, usage);
+}
+
+/* The hotter a page, the longer its hits go unrecorded: half a tick for each use it has. */
+static void
+adaptive_hit(Policy *policy, Frame frame)
+{
+	Adaptive *adaptive = (Adaptive *) policy;
+	Usage usage = usage_load(&adaptive->usages[frame]);
+	uint32 now = relaxed_load(&adaptive->now);
+
+	if (usage_age(usage, now) > (int) (usage.frequency / (2 * ONE_USE)))
+		count_hit(adaptive, frame, usage, now);
+}
+
+static void
+adaptive_dirty(Policy *policy, Frame frame)
+{
+	Adaptive *adaptive = (Adaptive *) policy;
+	Usage seen = usage_load(&adaptive->usages[frame]);
+	Usage usage = seen;
+
+	if ((seen.habit & HABIT_WROTE) != 0 || !seen.present)
+		return;
+	usage.habit |= HABIT_WROTE;
+	usage.dirty = true;
+	replace_usage(adaptive, frame, seen, usage);
+}
+
+static Frame
+adaptive_sample(Policy *policy, PolicyCaller *caller)
+{
+	adaptive_learn((Adaptive *) policy, caller);
+	return adaptive_find_victim((Adaptive *) policy, caller);
+}
+
+static void
+adaptive_unlist(Policy *policy, Frame frame)
+{
+	Usage *slot = &((Adaptive *) policy)->usages[frame];
+	Usage usage = usage_load(slot);
+
+	/* It keeps the rest for adaptive_remember(), and is never all zeroes again. */
+	usage.present = false;
+	usage.dirty = true;
+	usage_store(slot, usage);
+
+	/* Whoever sees the page gone must see this too: adaptive_check() relies on it. */
+	__atomic_thread_fence(__ATOMIC_RELEASE);
+}
+
+static void
+adaptive_remember(Policy *policy, Frame frame, PageId page)
+{
+	Adaptive *adaptive = (Adaptive *) policy;
+	Usage usage = usage_load(&adaptive->usages[frame]);
+
+	if (usage.frequency > 0)
+		adaptive_ghost_add(adaptive, page, usage);
+}
+
+static void
+adaptive_describe(const Policy *policy, Frame frame, PolicyPlace *place)
+{
+	const Adaptive *adaptive = (const Adaptive *) policy;
+	Usage usage = usage_load(&adaptive->usages[frame]);
+	uint32 score = adaptive_score(adaptive, usage, usage_age(usage, relaxed_load(&adaptive->now)));
+
+	place->hot = usage.habit >= habit_of(2, 0);
+	place->queue = place->hot ? "reused" : usage.frequency > 0 ? "new" : "ring";
+
+	/* Nothing is learned until the pool is full. */
+	place->has_score = score > 0;
+	place->score = place->has_score ? adaptive_hits_per_turnover(score) : 0;
+}
+
+static bool
+adaptive_reuse_probability(const Policy *policy, uint32 file, double *probability)
+{
+	const Adaptive *adaptive = (const Adaptive *) policy;
+	uint32 group = adaptive_group_of(adaptive, file);
+
+	*probability = relaxed_load_float(&adaptive->groups[group].reuse_probability);
+	return group != POOLED_GROUP && *probability >= 0;
+}
+
+/* Others are at work meanwhile, so this checks only what holds at every instant. */
+static const char *
+adaptive_check(const Policy *policy, Frame first, Frame end)
+{
+	const Adaptive *adaptive = (const Adaptive *) policy;
+	uint32 latest = __atomic_load_n(&adaptive->latest, __ATOMIC_ACQUIRE);
+
+	if (latest > policy->nframes ||
+		(latest > 0 && usage_load(&adaptive->usages[latest - 1]).word == 0))
+		return "the latest admission has left no trace";
+	for (Frame frame = first; frame < end; frame++)
+	{
+		const Usage *slot = &adaptive->usages[frame];
+		Usage usage = {.word = __atomic_load_n(&slot->word, __ATOMIC_ACQUIRE)};
+		bool empty = __atomic_load_n(&policy->pages[frame], __ATOMIC_ACQUIRE) == NO_PAGE;
+
+		if (usage.group >= adaptive->ngroups || usage.habit >= HABITS)
+			return "a frame has an unknown group or habit";
+		if (usage.present && empty && usage_load(slot).word == usage.word)
+			return "an empty frame is in use";
+	}
+	return NULL;
+}
+
+const PolicyKind policy_adaptive = {
+	.name = "adaptive",
+	.description = "Learns, for each relation, which pages are likely to be used again",
+	.locking = POLICY_LOCK_FREE,
+	.struct_size = sizeof(Adaptive),
+	.setup = adaptive_setup,
+	.admit = adaptive_admit,
+	.hit = adaptive_hit,
+	.sample = adaptive_sample,
+	.unlist = adaptive_unlist,
+	.describe = adaptive_describe,
+	.check = adaptive_check,
+	.remember = adaptive_remember,
+	.dirty = adaptive_dirty,
+	.reuse_probability = adaptive_reuse_probability,
+};

@@ -1,0 +1,138 @@
+/*
+ * adaptive_learner.c
+ *	  Learning, in slices of some microseconds, by whoever next wants a victim.
+ *
+ * A rate of reuse is reuses over exposure: the time that pages spent waiting.
+ * Exposure comes from a rolling census of frames and ghosts.  So pages that never
+ * return weigh in at once, and a page that is dropped or forgotten needs no
+ * bookkeeping.
+ */
+#include "c.h"
+
+#include "policy/adaptive.h"
+
+/* There is a slice every tick, unless the pool is so small that it would cost too much. */
+#define MIN_MISSES_PER_SLICE 32
+#define MIN_MISSES_PER_FIT 256
+
+/* The census visits a run of frames and one of ghosts for so many misses, up to a limit. */
+#define MISSES_PER_CENSUS_RUN 4
+#define MAX_CENSUS_RUNS 64
+
+#define SLICES_PER_FADE 1024
+
+static void
+take_census(Adaptive *adaptive, const Usage *usages, Tour tour, uint32 *position, uint32 runs,
+			uint32 ticks)
+{
+	uint32 now = relaxed_load(&adaptive->now);
+	uint32 run = *position;
+	float weight;
+
+	runs = Min(runs, tour.runs);
+	weight = (float) ticks * (float) tour.runs / (float) (runs * adaptive_thinning(adaptive));
+	for (uint32 i = 0; i < runs; i++, run = tour_next(tour, run))
+		prefetch_for_read(&usages[(size_t) run * RUN_LENGTH]);
+
+	for (; runs > 0; runs--, *position = tour_next(tour, *position))
+		for (int i = 0; i < RUN_LENGTH; i++)
+		{
+			Usage usage = usage_load(&usages[(size_t) *position * RUN_LENGTH + i]);
+			int band = band_of(usage_age(usage, now));
+
+			if (usage.present && usage.frequency > 0)
+				adaptive->groups[usage.group].exposure[band][usage.habit] += weight;
+		}
+}
+
+static void
+vote_for_frame(Adaptive *adaptive, Frame frame)
+{
+	PageId page = policy_page(&adaptive->base, frame);
+
+	if (page != NO_PAGE && usage_load(&adaptive->usages[frame]).frequency > 0)
+		adaptive_vote(adaptive, page_file(page));
+}
+
+/* A file matters if it is read much, or if it fills much of the pool. */
+static void
+cast_votes(Adaptive *adaptive, PolicyCaller *caller)
+{
+	uint32 latest = relaxed_load(&adaptive->latest);
+
+	if (latest > 0)
+		vote_for_frame(adaptive, latest - 1);
+	vote_for_frame(adaptive, scale_to(pg_prng_uint32(&caller->random), adaptive->base.nframes));
+	if (adaptive->learner.slices % SLICES_PER_FADE == 0)
+		adaptive_fade_votes(adaptive);
+}
+
+/* Groups take turns.  Each round starts with the baseline, from the sums of the last. */
+static void
+fit_next_group(Adaptive *adaptive)
+{
+	Learner *learner = &adaptive->learner;
+	uint32 group = learner->next_group;
+
+	if (group == POOLED_GROUP)
+		adaptive_fit_baseline(learner->baseline);
+	adaptive_fit_group(&adaptive->groups[group], learner->baseline, relaxed_load(&adaptive->now));
+	do
+		group = (group + 1) % adaptive->ngroups;
+	while (group != POOLED_GROUP && relaxed_load(&adaptive->owners[group]) == 0);
+	learner->next_group = group;
+}
+
+static void
+learn_slice(Adaptive *adaptive, PolicyCaller *caller, uint32 ticks)
+{
+	Learner *learner = &adaptive->learner;
+	uint32 misses = (uint32) ((uint64) ticks * adaptive->base.capacity / TICKS_PER_TURNOVER);
+	uint32 runs = Min(misses / MISSES_PER_CENSUS_RUN, MAX_CENSUS_RUNS);
+
+	take_census(adaptive, adaptive->usages, adaptive->frame_tour, &learner->frame_run, runs, ticks);
+	take_census(adaptive, (const Usage *) adaptive->ghosts, adaptive->ghost_tour,
+				&learner->ghost_run, runs, ticks);
+	if (learner->slices++ % Max(MIN_MISSES_PER_FIT / misses, 1) == 0)
+		fit_next_group(adaptive);
+	cast_votes(adaptive, caller);
+}
+
+/* In ticks.  A value far below zero would mean that the clock has lapped the learner. */
+static int32
+arrears_of(const Adaptive *adaptive)
+{
+	return (int32) (relaxed_load(&adaptive->now) - relaxed_load(&adaptive->learned_until));
+}
+
+static bool
+is_due(int32 arrears)
+{
+	return arrears >= 0 || arrears < -MIN_MISSES_PER_SLICE * TICKS_PER_TURNOVER;
+}
+
+/*
+ * Does one slice if one is due.  Nobody waits for the learner: while it is off
+ * the CPU, the others evict by the scores as they stand.
+ */
+void
+adaptive_learn(Adaptive *adaptive, PolicyCaller *caller)
+{
+	int32 arrears;
+
+	if (likely(!is_due(arrears_of(adaptive))) || relaxed_load(&adaptive->learning) ||
+		__atomic_exchange_n(&adaptive->learning, true, __ATOMIC_ACQUIRE))
+		return;
+
+	arrears = arrears_of(adaptive);
+	if (is_due(arrears))
+	{
+		uint32 ticks =
+			1 + (MIN_MISSES_PER_SLICE * TICKS_PER_TURNOVER - 1) / adaptive->base.capacity;
+		uint32 skipped = (uint32) arrears - Min((uint32) arrears, MAX_ARREARS_TICKS);
+
+		relaxed_fetch_add(&adaptive->learned_until, skipped + ticks);
+		learn_slice(adaptive, caller, ticks);
+	}
+	__atomic_store_n(&adaptive->learning, false, __ATOMIC_RELEASE);
+}

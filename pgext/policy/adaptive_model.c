@@ -1,0 +1,288 @@
+/*
+ * adaptive_model.c
+ *	  From counts of reuse to scores.  Only the learner comes here.
+ *
+ * Most cells of a group see few reuses, so a cell's rate is an expectation that
+ * its own counts correct as far as they can.  The expectation is the baseline for
+ * its habit and age, times a factor for its group and age, times a factor from
+ * the neighbouring ages.  The baseline in turn corrects a fixed guess.
+ */
+#include "c.h"
+
+#include <math.h>
+
+#include "policy/adaptive.h"
+
+/* Counts lose about two thirds of their weight in this time. */
+#define MEMORY_TICKS (16 * TICKS_PER_TURNOVER)
+
+/* An expectation weighs as much as this many reuses. */
+#define PRIOR_REUSES 4.0F
+
+/* The weight of a band's counts in the next band. */
+#define NEIGHBOUR_WEIGHT 0.5F
+
+/* Reuses per tick stay within these, which keeps all the arithmetic finite. */
+#define MIN_RATE 1e-9F
+#define MAX_RATE 8.0F
+
+/* A float's exponent and leading bits are a close enough logarithm. */
+#define SCORE_SHIFT 15
+
+typedef float Table[BANDS][HABITS];
+
+typedef union FloatBits
+{
+	float value;
+	uint32 bits;
+} FloatBits;
+
+static inline float
+bounded(float rate)
+{
+	rate = Max(rate, MIN_RATE);
+	return Min(rate, MAX_RATE);
+}
+
+/* Reuses over exposure, drawn towards what was expected. */
+static inline float
+estimate(float reuses, float exposure, float expected)
+{
+	return expected * (reuses + PRIOR_REUSES) / (expected * exposure + PRIOR_REUSES);
+}
+
+static float
+band_width(int band)
+{
+	return (float) (band_start(band + 1) - band_start(band));
+}
+
+/* Before anything is known: recent pages return, and frequent ones more so. */
+static float
+guess_rate(int band, int habit)
+{
+	static const float uses[LEVELS] = {0.5F, 1.2F, 1.9F, 2.8F, 3.9F, 5.5F, 8, 13, 23, 45};
+	float frequency = uses[habit / HABITS_PER_LEVEL];
+	float age = (float) band_start(band);
+
+	return 0.05F / (age + 4) + frequency / (24 * TICKS_PER_TURNOVER + age * (1 + frequency));
+}
+
+/* Where a band has no counts, the error of the guess in the band before fades out. */
+void
+adaptive_fit_baseline(Baseline *baseline)
+{
+	float correction[HABITS];
+
+	for (int habit = 0; habit < HABITS; habit++)
+		correction[habit] = 1;
+	for (int band = 0; band < BANDS; band++)
+		for (int habit = 0; habit < HABITS; habit++)
+		{
+			float guess = guess_rate(band, habit);
+			float rate =
+				bounded(estimate(baseline->reuses[band][habit], baseline->exposure[band][habit],
+								 guess * correction[habit]));
+			float root = sqrtf(rate / guess);
+
+			baseline->rate[band][habit] = rate;
+			correction[habit] = root * sqrtf(root);
+		}
+	memset(baseline->reuses, 0, sizeof(baseline->reuses));
+	memset(baseline->exposure, 0, sizeof(baseline->exposure));
+}
+
+/* Copies the group's counts, and leaves them faded by the time that has passed. */
+static void
+collect_counts(Group *group, uint32 now, Table reuses, Table exposure)
+{
+	float kept = 1 / (1 + (float) (now - group->fitted_at) / MEMORY_TICKS);
+
+	group->fitted_at = now;
+	memcpy(exposure, group->exposure, sizeof(Table));
+	for (int band = 0; band < BANDS; band++)
+	{
+		for (int habit = 0; habit < HABITS; habit++)
+		{
+			float count = (float) relaxed_load(&group->reuses[band][habit]);
+
+			reuses[band][habit] = count / ONE_REUSE;
+			if (count > 0)
+				relaxed_store(&group->reuses[band][habit], (uint32) (count * kept));
+		}
+
+		/* Left to fade for ever they would turn denormal, which is slow. */
+		for (int habit = 0; habit < HABITS; habit++)
+		{
+			float faded = exposure[band][habit] * kept;
+
+			group->exposure[band][habit] = Max(faded, MIN_RATE);
+		}
+	}
+}
+
+/* Scales the baseline to the group, band by band, and adds to the sums for the next one. */
+static void
+expect_rates(Baseline *baseline, Table reuses, Table exposure, Table rates)
+{
+	float seen[BANDS + 2] = {0}; /* by band, with a margin on either side */
+	float expected[BANDS + 2] = {0};
+	float factor = 1;
+
+	for (int habit = 0; habit < HABITS; habit++)
+		for (int band = 0; band < BANDS; band++)
+		{
+			seen[band + 1] += reuses[band][habit];
+			expected[band + 1] += exposure[band][habit] * baseline->rate[band][habit];
+		}
+
+	for (int band = 0; band < BANDS; band++)
+	{
+		float around = estimate(
+			seen[band + 1] + (seen[band] + seen[band + 2]) * NEIGHBOUR_WEIGHT / 2,
+			expected[band + 1] + (expected[band] + expected[band + 2]) * NEIGHBOUR_WEIGHT / 2,
+			sqrtf(factor));
+
+		factor = estimate(seen[band + 1], expected[band + 1], around);
+		for (int habit = 0; habit < HABITS; habit++)
+		{
+			rates[band][habit] = bounded(baseline->rate[band][habit] * factor);
+			baseline->reuses[band][habit] += reuses[band][habit];
+			baseline->exposure[band][habit] += exposure[band][habit] * factor;
+		}
+	}
+}
+
+/* Corrects the expected rates by the same habit's other bands, then by the cell itself. */
+static void
+correct_rates(Table reuses, Table exposure, Table rates)
+{
+	Table younger_seen;
+	Table younger_expected;
+	float older_seen[HABITS] = {0};
+	float older_expected[HABITS] = {0};
+
+	memset(younger_seen[0], 0, sizeof(younger_seen[0]));
+	memset(younger_expected[0], 0, sizeof(younger_expected[0]));
+	for (int band = 0; band < BANDS - 1; band++)
+		for (int habit = 0; habit < HABITS; habit++)
+		{
+			float expected = exposure[band][habit] * rates[band][habit];
+
+			younger_seen[band + 1][habit] =
+				(younger_seen[band][habit] + reuses[band][habit]) * NEIGHBOUR_WEIGHT;
+			younger_expected[band + 1][habit] =
+				(younger_expected[band][habit] + expected) * NEIGHBOUR_WEIGHT;
+		}
+
+	for (int band = BANDS - 1; band >= 0; band--)
+		for (int habit = 0; habit < HABITS; habit++)
+		{
+			float rate = rates[band][habit];
+			float factor = estimate(younger_seen[band][habit] + older_seen[habit],
+									younger_expected[band][habit] + older_expected[habit], 1);
+
+			rates[band][habit] =
+				bounded(estimate(reuses[band][habit], exposure[band][habit], rate * factor));
+			older_seen[habit] = (older_seen[habit] + reuses[band][habit]) * NEIGHBOUR_WEIGHT;
+			older_expected[habit] =
+				(older_expected[habit] + exposure[band][habit] * rate) * NEIGHBOUR_WEIGHT;
+		}
+}
+
+/*
+ * A page's score is its chance of a hit over its expected time in the pool, if it
+ * is kept until the age at which that ratio is best.  So a page that is due back
+ * later, as in a loop, gains as it waits.
+ */
+static void
+publish_scores(Group *group, Table rates)
+{
+	Table stay;   /* expected ticks in a band, for a page that enters it */
+	Table unused; /* its chance to leave the band without a hit */
+
+	for (int band = 0; band < BANDS; band++)
+	{
+		float width = band_width(band);
+
+		for (int habit = 0; habit < HABITS; habit++)
+		{
+			/* Three terms of exp(x), in a form that loses nothing when x is tiny. */
+			float x = rates[band][habit] * width;
+			float chance = 1 / (1 + x + x * x / 2);
+
+			stay[band][habit] = width * (1 + x / 2) * chance;
+			unused[band][habit] = chance;
+		}
+	}
+
+	for (int band = 0; band < BANDS; band++)
+	{
+		float hits[HABITS] = {0};
+		float ticks[HABITS] = {0};
+		float best[HABITS] = {0};
+		float waiting[HABITS];
+
+		for (int habit = 0; habit < HABITS; habit++)
+			waiting[habit] = 1;
+		for (int until = band; until < BANDS; until++)
+			for (int habit = 0; habit < HABITS; habit++)
+			{
+				float spent = waiting[habit] * stay[until][habit];
+				float left = waiting[habit] * unused[until][habit];
+				float density;
+
+				hits[habit] += spent * rates[until][habit];
+				ticks[habit] += spent;
+				waiting[habit] = Max(left, MIN_RATE);
+				density = hits[habit] / ticks[habit];
+				best[habit] = Max(density, best[habit]);
+			}
+		for (int habit = 0; habit < HABITS; habit++)
+			relaxed_store(&group->scores[band][habit],
+						  (uint16) ((FloatBits){.value = best[habit]}.bits >> SCORE_SHIFT));
+	}
+}
+
+/* From the bare counts of the two lowest levels, leaving out correlated uses. */
+static float
+reuse_probability(Table reuses, Table exposure)
+{
+	float expected_reuses = 0;
+
+	for (int band = band_of(CORRELATED_TICKS); band < band_of(TICKS_PER_TURNOVER); band++)
+	{
+		float seen = 0;
+		float waited = 0;
+
+		for (int habit = 0; habit < habit_of(2, 0); habit++)
+		{
+			seen += reuses[band][habit];
+			waited += exposure[band][habit];
+		}
+		if (waited < band_width(band))
+			return NO_FORECAST;
+		expected_reuses += seen / waited * band_width(band);
+	}
+	return 1 - expf(-expected_reuses);
+}
+
+void
+adaptive_fit_group(Group *group, Baseline *baseline, uint32 now)
+{
+	Table reuses;
+	Table exposure;
+	Table rates;
+
+	collect_counts(group, now, reuses, exposure);
+	expect_rates(baseline, reuses, exposure, rates);
+	correct_rates(reuses, exposure, rates);
+	publish_scores(group, rates);
+	relaxed_store_float(&group->reuse_probability, reuse_probability(reuses, exposure));
+}
+
+double
+adaptive_hits_per_turnover(uint32 score)
+{
+	return (double) (FloatBits){.bits = score << SCORE_SHIFT}.value * TICKS_PER_TURNOVER;
+}

@@ -1,0 +1,103 @@
+/*
+ * adaptive_usage.h
+ *	  All that the adaptive policy knows of one page, in a word that is read and
+ *	  written whole.
+ */
+#ifndef BPREPLACE_ADAPTIVE_USAGE_H
+#define BPREPLACE_ADAPTIVE_USAGE_H
+
+#include "policy/relaxed.h"
+
+/* Time is counted in admissions.  A turnover is as many as the pool has frames. */
+#define TICKS_PER_TURNOVER 256
+#define STAMP_BITS 20
+#define STAMP_MASK ((1 << STAMP_BITS) - 1)
+
+/* A process that lost the CPU after reading the clock meets stamps from its future. */
+#define FUTURE_TICKS (16 * TICKS_PER_TURNOVER)
+
+/* Uses closer together than this are mostly one transaction's, and count in proportion. */
+#define CORRELATED_TICKS 10
+
+/* Ages fall into bands, two to each doubling.  The last starts at 24 turnovers. */
+#define BANDS 24
+
+#define FREQUENCY_BITS 12
+#define ONE_USE 32
+
+/*
+ * A habit is a level of frequency, the gap between the last two uses, and
+ * whether the last use changed the page.  Level 0 is a single use, so there the
+ * gap tells a page that was read from one that was created.
+ */
+#define LEVELS 10
+#define GAPS 3
+#define HABITS_PER_LEVEL (GAPS * 2)
+#define HABITS (LEVELS * HABITS_PER_LEVEL)
+#define HABIT_WROTE 1
+
+typedef union Usage
+{
+	uint64 word;
+	struct
+	{
+		uint32 frequency : FREQUENCY_BITS; /* decayed count of uses; 0 if only a ring's */
+		uint32 stamp : STAMP_BITS;         /* tick of the last use that counted */
+		uint32 habit : 6;
+		uint32 dirty : 1;
+		uint32 present : 1;
+		uint32 group : 8; /* whose statistics its file shares */
+		uint32 tag : 16;  /* a frame's count of admissions, or a ghost's fingerprint */
+	};
+} Usage;
+
+/* Usages are scanned a cache line at a time. */
+#define RUN_LENGTH 8
+
+typedef struct UsageRun
+{
+	Usage usages[RUN_LENGTH];
+} UsageRun;
+
+static inline Usage
+usage_load(const Usage *usage)
+{
+	return (Usage){.word = relaxed_load(&usage->word)};
+}
+
+static inline void
+usage_store(Usage *usage, Usage value)
+{
+	relaxed_store(&usage->word, value.word);
+}
+
+/* Ticks since the last use.  Negative if 'now' is out of date. */
+static inline int
+usage_age(Usage usage, uint32 now)
+{
+	return (int) ((now - usage.stamp + FUTURE_TICKS) & STAMP_MASK) - FUTURE_TICKS;
+}
+
+static inline int
+habit_of(int level, int gap)
+{
+	return level * HABITS_PER_LEVEL + gap * 2;
+}
+
+/* Bands start at ages 0, 1, 2, 4, 6, 10, 14, 22, ... */
+static inline int
+band_start(int band)
+{
+	return ((2 + band % 2) << band / 2) - 2;
+}
+
+static inline int
+band_of(int age)
+{
+	uint32 shifted = Min(Max(age, 0), band_start(BANDS - 1)) + 2;
+	int doublings = 30 - __builtin_clz(shifted);
+
+	return 2 * doublings + (int) (shifted >> doublings) - 2;
+}
+
+#endif /* BPREPLACE_ADAPTIVE_USAGE_H */

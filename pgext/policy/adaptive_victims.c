@@ -1,0 +1,195 @@
+/*
+ * adaptive_victims.c
+ *	  The search for the frame with the lowest score.
+ *
+ * Processes share one sweep through the pool, a stretch each.  A search rates a
+ * few runs of frames, and keeps the runners-up for the process's next search.
+ * The sweep jumps between runs, since neighbouring frames were often filled
+ * together and may all be hot.
+ */
+#include "c.h"
+
+#include "policy/adaptive.h"
+
+#define FRAMES_PER_SEARCH 32
+#define RUNS_PER_STRETCH 64
+
+/* Where most frames are empty, a search that has any candidate stops after this many runs. */
+#define PATIENT_RUNS 64
+
+/* A page this young may well be pinned, or be wanted again by the same statement. */
+#define SPARED_TICKS 2
+
+/* Keeping a dirty page until its next use may save a write as well as a read. */
+#define DIRTY_BONUS (SCORE_PER_DOUBLING / 2)
+
+#define SPARED_SCORE PG_UINT16_MAX
+
+/* Orders frames by score, then the oldest first.  The low half is the frame. */
+typedef uint64 Rank;
+
+#define NO_RANK PG_UINT64_MAX
+
+static inline Rank
+rank_of(const Adaptive *adaptive, Frame frame, Usage usage, uint32 now)
+{
+	int age = usage_age(usage, now);
+	uint32 score = adaptive_score(adaptive, usage, age) + usage.dirty * DIRTY_BONUS;
+	uint32 youth = PG_UINT16_MAX - Min(Max(age, 0), PG_UINT16_MAX);
+
+	if (age < SPARED_TICKS)
+		score = SPARED_SCORE;
+	return (Rank) (score << 16 | youth) << 32 | frame;
+}
+
+/* It was refused, or holds the page that this process has just read. */
+static bool
+is_recent_victim(const Adaptive *adaptive, const PolicyCaller *caller, Frame frame)
+{
+	uint32 count = Min(adaptive->base.capacity / 8 + 1, CALLER_RECENT_VICTIMS);
+
+	for (uint32 i = 1; i <= Min(count, caller->nvictims); i++)
+		if (caller->recent_victims[(caller->nvictims - i) % CALLER_RECENT_VICTIMS] == frame)
+			return true;
+	return false;
+}
+
+/* The rank that a frame must be under to join the runners-up. */
+static inline Rank
+rank_to_beat(const PolicyCaller *caller)
+{
+	return caller->nrunners_up < CALLER_RUNNERS_UP ? NO_RANK : caller->runners_up[0];
+}
+
+/* They are sorted, with the next victim last.  A frame's new rank replaces its old one. */
+static void
+add_runner_up(PolicyCaller *caller, Rank rank)
+{
+	Rank *ranks = caller->runners_up;
+	uint32 count = caller->nrunners_up;
+	uint32 hole = count < CALLER_RUNNERS_UP ? count : 0;
+
+	for (uint32 i = 0; i < count; i++)
+		if ((Frame) ranks[i] == (Frame) rank)
+			hole = i;
+	if (hole == count)
+		caller->nrunners_up = ++count;
+
+	for (; hole > 0 && ranks[hole - 1] < rank; hole--)
+		ranks[hole] = ranks[hole - 1];
+	for (; hole + 1 < count && ranks[hole + 1] > rank; hole++)
+		ranks[hole] = ranks[hole + 1];
+	ranks[hole] = rank;
+}
+
+/* Returns the best runner-up that has not been used, replaced or offered since it was rated. */
+static Frame
+take_runner_up(const Adaptive *adaptive, PolicyCaller *caller, uint32 now)
+{
+	while (caller->nrunners_up > 0)
+	{
+		Rank rank = caller->runners_up[--caller->nrunners_up];
+		Frame frame = (Frame) rank;
+		Usage usage;
+
+		if (frame >= adaptive->base.nframes)
+			continue;
+		usage = usage_load(&adaptive->usages[frame]);
+		if (usage.present && rank_of(adaptive, frame, usage, now) <= rank &&
+			!policy_is_offered(&adaptive->base, frame))
+			return frame;
+	}
+	return NO_FRAME;
+}
+
+static uint32
+next_run(Adaptive *adaptive, PolicyCaller *caller)
+{
+	Tour tour = adaptive->frame_tour;
+	uint32 run;
+
+	if (caller->runs_left == 0 || caller->next_run >= tour.runs)
+	{
+		uint64 swept = relaxed_fetch_add(&adaptive->swept, RUNS_PER_STRETCH);
+
+		caller->next_run = (uint32) (swept % tour.runs * tour.step % tour.runs);
+		caller->runs_left = RUNS_PER_STRETCH;
+	}
+	run = caller->next_run;
+	caller->next_run = tour_next(tour, run);
+	caller->runs_left--;
+	return run;
+}
+
+/* Adds to the runners-up.  Returns a frame that it passed over as a recent victim, if any. */
+static Frame
+sweep(Adaptive *adaptive, PolicyCaller *caller, uint32 now)
+{
+	uint32 max_runs = Min(adaptive->frame_tour.runs, POLICY_MAX_STEPS);
+	uint32 rated = 0;
+	Frame last_resort = NO_FRAME;
+
+	for (uint32 runs = 0; runs < max_runs; runs++)
+	{
+		Frame first = next_run(adaptive, caller) * RUN_LENGTH;
+
+		for (Frame frame = first; frame < first + RUN_LENGTH; frame++)
+		{
+			Usage usage = usage_load(&adaptive->usages[frame]);
+			Rank rank;
+
+			if (!usage.present)
+				continue;
+			rated++;
+			rank = rank_of(adaptive, frame, usage, now);
+			if (likely(rank >= rank_to_beat(caller)) || policy_is_offered(&adaptive->base, frame))
+				continue;
+			if (is_recent_victim(adaptive, caller, frame))
+				last_resort = frame;
+			else
+				add_runner_up(caller, rank);
+		}
+		if (caller->nrunners_up > 0 && (rated >= FRAMES_PER_SEARCH || runs >= PATIENT_RUNS))
+			break;
+	}
+	return last_resort;
+}
+
+/* In a large pool each of these is a trip to memory, which can overlap the read of the page. */
+static void
+prefetch_ahead(const Adaptive *adaptive, const PolicyCaller *caller, Frame victim)
+{
+	uint32 run = caller->next_run;
+
+	prefetch_for_write(
+		adaptive_ghost_run(adaptive, page_hash(policy_page(&adaptive->base, victim))));
+	for (int i = 0; i < FRAMES_PER_SEARCH / RUN_LENGTH; i++)
+	{
+		prefetch_for_read(&adaptive->usages[run * RUN_LENGTH]);
+		prefetch_for_read(&adaptive->base.marks[run * RUN_LENGTH]);
+		run = tour_next(adaptive->frame_tour, run);
+	}
+}
+
+Frame
+adaptive_find_victim(Adaptive *adaptive, PolicyCaller *caller)
+{
+	uint32 now = relaxed_load(&adaptive->now);
+	Frame victim = NO_FRAME;
+
+	/* The first attempt fails if stale runners-up kept the fresh ones out. */
+	for (int attempt = 0; attempt < 2 && victim == NO_FRAME; attempt++)
+	{
+		Frame last_resort = sweep(adaptive, caller, now);
+
+		if (caller->nrunners_up == 0)
+			return last_resort;
+		victim = take_runner_up(adaptive, caller, now);
+	}
+	if (victim != NO_FRAME)
+	{
+		caller->recent_victims[caller->nvictims++ % CALLER_RECENT_VICTIMS] = victim;
+		prefetch_ahead(adaptive, caller, victim);
+	}
+	return victim;
+}
