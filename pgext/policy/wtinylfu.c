@@ -6,7 +6,8 @@
  * segmented LRU, only if a sketch finds it more frequent than that part's victim.
  *
  * Unlike the paper there is no doorkeeper, and hits in the window are not counted,
- * because in a database they are mostly correlated.
+ * because in a database they are mostly correlated.  The sketch is halved sooner
+ * too, or the pages that an OLTP workload has moved on from keep new ones out.
  */
 #include "c.h"
 
@@ -154,7 +155,7 @@ const PolicyKind policy_wtinylfu = {
 			[PARAM_WINDOW] = {"window", "Share of the pool for new pages.", 0.01, 0.001, 0.9},
 			[PARAM_INTERVAL] =
 				{"interval",
-				 "Counted uses between halvings of the sketch, as a multiple of the pool.", 10, 1,
+				 "Counted uses between halvings of the sketch, as a multiple of the pool.", 2, 0.5,
 				 100},
 		},
 	.struct_size = sizeof(TinyLfu),
