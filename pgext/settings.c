@@ -68,12 +68,33 @@ define_param_setting(const PolicyKind *kind, const PolicyParam *param, ParamValu
 								 param->min, param->max, PGC_SIGHUP, 0, NULL, NULL, NULL);
 }
 
+static void
+define_forecast_settings(void)
+{
+	static const struct config_enum_entry modes[] = {
+		{"off", FORECAST_OFF}, {"light", FORECAST_LIGHT}, {"shadow", FORECAST_SHADOW}, {NULL}};
+
+	DefineCustomEnumVariable("bpreplace.forecast",
+							 "Selects how misses at other pool sizes are forecast.", NULL,
+							 &settings.forecast, FORECAST_LIGHT, modes, PGC_SIGHUP, 0, NULL, NULL,
+							 NULL);
+	DefineCustomRealVariable("bpreplace.forecast_smaller",
+							 "Smaller size of the light forecast, as a multiple of shared_buffers.",
+							 NULL, &settings.forecast_smaller, 0.75, 0.25, 0.95, PGC_SIGHUP, 0,
+							 NULL, NULL, NULL);
+	DefineCustomRealVariable("bpreplace.forecast_larger",
+							 "Larger size of the light forecast, as a multiple of shared_buffers.",
+							 NULL, &settings.forecast_larger, 1.25, 1.05, MAX_FORECAST_LARGER,
+							 PGC_SIGHUP, 0, NULL, NULL, NULL);
+}
+
 void
 define_settings(void)
 {
 	MemoryContext caller_context = MemoryContextSwitchTo(TopMemoryContext);
 
 	define_policy_setting();
+	define_forecast_settings();
 
 	DefineCustomIntVariable("bpreplace.batch_size",
 							"Events a process queues before it waits for the policy's lock.",

@@ -13,12 +13,24 @@
 
 #define MAX_BATCH_SIZE 256
 
+#define MAX_FORECAST_LARGER 1.5
+
+typedef enum ForecastMode
+{
+	FORECAST_OFF,
+	FORECAST_LIGHT,
+	FORECAST_SHADOW
+} ForecastMode;
+
 typedef struct Settings
 {
 	int batch_size;
 	int batch_threshold;
 	bool prefetch;
 	bool swizzle;
+	int forecast; /* a ForecastMode */
+	double forecast_smaller;
+	double forecast_larger;
 } Settings;
 
 extern Settings settings;
