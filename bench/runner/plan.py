@@ -1,0 +1,159 @@
+"""The experiments, as lists of cells: servers to compare under one set of conditions."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from .errors import Refusal
+from .machine import CORES
+from .options import EXPERIMENTS, IO_MODES, POOL_PATTERN, Options
+from .results import CONTROL, CellKey
+from .workloads import Workload
+
+ALL_CACHED = "cached"
+PAGES_PER_MB = 128
+DEFAULT_POLICIES = ["adaptive", "2q"]
+NAMED_POLICIES = ["clock", "2q", "lru_k", "car", "cooling"]
+DEFAULT_WORKLOADS = {
+    "cached": ["select", "lookup"],
+    "locks": ["lookup", "tpcw", "tpcc", "tablescan"],
+    "batches": ["lookup"],
+    "sizes": ["tpcc", "tpcw", "tpcb", "ycsb_read", "ycsb_write", "ycsb_mixed", "rangescan",
+              "loop", "hotset", "tablescan"],
+    "profile": ["lookup", "tpcc"],
+}
+POOL_SWEEPS = {"tpcc": ["3%", "6%", "25%"], "tpcw": ["10%", "40%"]}
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    policy: str | None = None  # None is the unpatched server
+    settings: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Cell:
+    experiment: str
+    workload: Workload
+    variants: list[Variant]  # the first is the baseline
+    clients: int
+    pairs: int
+    duration: float | None  # of a run on the baseline; None takes the workload's own length
+    pool: str = ALL_CACHED
+    io: str = "kernel"
+
+    @property
+    def key(self) -> CellKey:
+        return CellKey(self.experiment, self.workload.name, self.pool, self.io, self.clients)
+
+    @property
+    def side_by_side(self) -> bool:
+        """Whether a run leaves data and pool as it found them, so that servers can stay up."""
+        return self.pool == ALL_CACHED and self.workload.read_only and self.experiment != "profile"
+
+    def buffers(self, data_pages: int) -> int:
+        match = POOL_PATTERN.fullmatch(self.pool)
+        if not match:
+            room_to_grow = 0 if self.workload.read_only else data_pages // 4
+            return data_pages + room_to_grow + 32 * PAGES_PER_MB
+        unit = {"%": data_pages / 100, "MB": PAGES_PER_MB, "GB": 1024 * PAGES_PER_MB}[match[2]]
+        # Every client needs some buffers to pin.
+        return max(round(float(match[1]) * unit), 64, 16 * self.clients)
+
+
+def _against_unpatched(policies: list[str]) -> list[Variant]:
+    return [Variant("unpatched"), Variant(CONTROL), *(Variant(name, name) for name in policies)]
+
+
+def _wrapped(name: str, policy: str, batch_size: int, prefetch: bool) -> Variant:
+    return Variant(name, policy, {
+        "bpreplace.batch_size": str(batch_size),
+        "bpreplace.batch_threshold": str(max(1, batch_size // 2)),
+        "bpreplace.prefetch": "on" if prefetch else "off"})
+
+
+def _pairs(options: Options, full: int) -> int:
+    return options.pairs or (3 if options.quick else full)
+
+
+def _cached_cell(experiment: str, options: Options, workload: Workload, variants: list[Variant],
+                 clients: int, pairs: int) -> Cell:
+    return Cell(experiment, workload, variants, clients, _pairs(options, pairs),
+                options.duration or 0.8)
+
+
+def _cached(options: Options, workload: Workload) -> Iterator[Cell]:
+    policies = options.policies or DEFAULT_POLICIES
+    if workload.name == "select" and not options.policies:
+        policies = list(dict.fromkeys(policies + NAMED_POLICIES))
+    variants = _against_unpatched(policies)
+    if workload.name == "lookup":
+        variants += [Variant(f"{name}, no swizzling", name, {"bpreplace.swizzle": "off"})
+                     for name in policies]
+    for clients in options.clients or [1]:
+        yield _cached_cell("cached", options, workload, variants, clients, 12)
+
+
+def _locks(options: Options, workload: Workload) -> Iterator[Cell]:
+    variants = [Variant("clock", "clock"), Variant(CONTROL, "clock"),
+                _wrapped("2q plain", "2q", 1, False), _wrapped("2q prefetching", "2q", 1, True),
+                _wrapped("2q batching", "2q", 64, False), _wrapped("2q both", "2q", 64, True)]
+    thorough = workload.name == "lookup"
+    for clients in options.clients or (sorted({1, CORES, 4 * CORES}) if thorough else [2 * CORES]):
+        pairs = 8 if thorough and clients <= CORES else 3
+        yield _cached_cell("locks", options, workload, variants, clients, pairs)
+
+
+def _batches(options: Options, workload: Workload) -> Iterator[Cell]:
+    variants = [_wrapped(f"batch {2**n}", "2q", 2**n, True) for n in range(7)]
+    variants.insert(1, _wrapped(CONTROL, "2q", 1, True))
+    for clients in options.clients or [max(2, CORES)]:
+        yield _cached_cell("batches", options, workload, variants, clients, 3)
+
+
+def _sizes(options: Options, workload: Workload) -> Iterator[Cell]:
+    variants = _against_unpatched(options.policies or DEFAULT_POLICIES)
+    sweep = [] if options.quick else POOL_SWEEPS.get(workload.name, [])
+    both_ways = workload.name in POOL_SWEEPS or options.chosen_workloads
+    for clients in options.clients or [1 if workload.lone_client else 2 * CORES]:
+        for io in options.io_modes or (IO_MODES if both_ways else ["kernel"]):
+            for pool in options.pools or sweep or [workload.pool]:
+                headline = workload.name == "tpcc" and pool == workload.pool
+                yield Cell("sizes", workload, variants, clients,
+                           _pairs(options, 6 if headline else 3), options.duration, pool, io)
+
+
+def _profile(options: Options, workload: Workload) -> Iterator[Cell]:
+    variants = [variant for variant in _against_unpatched(options.policies or DEFAULT_POLICIES)
+                if variant.name != CONTROL]
+    usual_pool = ALL_CACHED if workload.name in DEFAULT_WORKLOADS["cached"] else workload.pool
+    for io in options.io_modes or ["kernel"]:
+        for pool in options.pools or [usual_pool]:
+            for clients in options.clients or [1, 4 * CORES]:
+                yield Cell("profile", workload, variants, clients, 1, options.duration, pool, io)
+
+
+_PLANNERS: dict[str, Callable[[Options, Workload], Iterator[Cell]]] = {
+    "cached": _cached, "locks": _locks, "batches": _batches, "sizes": _sizes, "profile": _profile}
+
+
+def _workloads_of(experiment: str, options: Options) -> list[str]:
+    usual = DEFAULT_WORKLOADS[experiment]
+    if not options.chosen_workloads:
+        return usual
+    if options.experiments:
+        return options.chosen_workloads
+    return [name for name in options.chosen_workloads if name in usual
+            or name.startswith("script:") and experiment in ("cached", "sizes", "profile")]
+
+
+def plan(options: Options) -> list[Cell]:
+    """Cells on one data set come together, so that only one is on disk at a time."""
+    cells = [cell for experiment in options.experiments or EXPERIMENTS
+             for name in _workloads_of(experiment, options)
+             for cell in _PLANNERS[experiment](options, options.workloads[name])]
+    if (options.pools or options.io_modes) and \
+            not any(cell.experiment in ("sizes", "profile") for cell in cells):
+        raise Refusal("POOLS and IO apply to the experiments sizes and profile, which this omits.")
+    datasets = [cell.workload.dataset.name for cell in cells]
+    return sorted(cells, key=lambda cell: datasets.index(cell.workload.dataset.name))

@@ -1,0 +1,109 @@
+"""The output directory's record: runs.csv for the figures, sessions.json for the circumstances."""
+
+import csv
+import io
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from .components import COMPONENTS
+from .errors import Refusal
+
+CONTROL = "control"  # a second server just like the baseline
+FIGURES = ["buffers", "data_pages", "transactions", "seconds", "p99_ms", "reads", "hits",
+           "backend_writes", "bgwriter_writes", "acquisitions", "contentions", "wait_ms",
+           "hold_ms", *(f"cpu_{name}_ms" for name in COMPONENTS)]
+
+
+class CellKey(NamedTuple):
+    experiment: str
+    workload: str
+    pool: str
+    io: str
+    clients: int
+
+    def conditions(self) -> str:
+        parts = ["all cached"] if self.pool == "cached" else [f"pool {self.pool}", self.io_name()]
+        return ", ".join([*parts, f"{self.clients} client{'s' * (self.clients != 1)}"])
+
+    def io_name(self) -> str:
+        return "direct I/O" if self.io == "direct" else "kernel's cache"
+
+    def __str__(self) -> str:
+        return f"{self.experiment}: {self.workload}, {self.conditions()}"
+
+
+@dataclass(frozen=True)
+class Run:
+    session: str
+    cell: CellKey
+    variant: str
+    pair: int
+    figures: dict[str, float]
+
+
+@dataclass
+class Session:
+    """One "make bench"."""
+
+    started: str
+    command: str
+    cores: int
+    facts: dict[str, str]
+    problems: dict[str, str] = field(default_factory=dict)  # by the cell or experiment concerned
+
+
+def write_atomically(path: Path, text: str) -> None:
+    partial = path.with_name(path.name + ".partial")
+    partial.write_text(text, encoding="utf-8")
+    partial.replace(path)
+
+
+def csv_text(rows: list[list[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _read_run(row: dict[str, str]) -> Run:
+    key = CellKey(row["experiment"], row["workload"], row["pool"], row["io"], int(row["clients"]))
+    return Run(row["session"], key, row["variant"], int(row["pair"]),
+               {name: float(row[name]) for name in FIGURES if row[name] != ""})
+
+
+class Results:
+    def __init__(self, directory: Path) -> None:
+        self.directory = directory
+        self.cells: dict[CellKey, list[Run]] = {}
+        self.sessions: list[Session] = []
+        path = directory / "runs.csv"
+        try:
+            if path.exists():
+                with path.open(newline="", encoding="utf-8") as file:
+                    for run in map(_read_run, csv.DictReader(file)):
+                        self.cells.setdefault(run.cell, []).append(run)
+            path = directory / "sessions.json"
+            if path.exists():
+                self.sessions = [Session(**fields) for fields in json.loads(path.read_bytes())]
+        except (KeyError, TypeError, ValueError, csv.Error) as error:
+            raise Refusal(f'"{path}" is damaged, or not from "make bench" ({error!r}). '
+                          "Move it away, or choose another OUTPUT.") from None
+
+    def store(self, runs: list[Run]) -> None:
+        """Replaces one cell whole, since its runs are comparable only with each other."""
+        key = runs[0].cell
+        self.cells[key] = runs
+        for session in self.sessions:
+            session.problems.pop(str(key), None)
+            session.problems.pop(key.experiment, None)
+        self.save()
+
+    def save(self) -> None:
+        write_atomically(self.directory / "sessions.json",
+                         json.dumps([asdict(session) for session in self.sessions], indent=1))
+        rows: list[list[object]] = [["session", *CellKey._fields, "variant", "pair", *FIGURES]]
+        rows += [[run.session, *run.cell, run.variant, run.pair,
+                  *(f"{run.figures[name]:.12g}" if name in run.figures else "" for name in FIGURES)]
+                 for runs in self.cells.values() for run in runs]
+        write_atomically(self.directory / "runs.csv", csv_text(rows))

@@ -1,0 +1,96 @@
+"""The data sets, and the workloads that pgbench runs on them."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+SQL_DIR = Path(__file__).resolve().parent.parent / "workloads"
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    megabytes: float  # an estimate, for the check of disk space
+    variables: dict[str, int]
+    loader: Path | None  # None stands for pgbench's own tables
+
+
+@dataclass(frozen=True)
+class Workload:
+    name: str
+    description: str
+    dataset: Dataset
+    scripts: tuple[str, ...]  # pgbench's options
+    transactions: int | None  # measured in a run with a small pool; None means calibrate
+    pool: str = "10%"  # the small pool that the workload is about
+    read_only: bool = False
+    lone_client: bool = False  # several would drift apart, and blur the pattern
+    check: Path | None = None  # queries that return a row for each fault
+    variables: dict[str, int] = field(default_factory=dict)
+    settings: dict[str, str] = field(default_factory=dict)
+
+
+def pgbench_tables(scale: float) -> Dataset:
+    branches = max(1, round(10 * scale))
+    return Dataset("pgbench", 16 * branches, {"scale": branches}, None)
+
+
+def _dataset(name: str, megabytes: float, **variables: int) -> Dataset:
+    return Dataset(name, megabytes, variables, SQL_DIR / name / "load.sql")
+
+
+def _tpcc_tables(scale: float) -> Dataset:
+    # Remote orders need a second warehouse, so below that the warehouses themselves shrink.
+    warehouses = max(2, round(4 * scale))
+    fraction = min(1.0, max(0.01, 2 * scale))
+    return _dataset("tpcc", 110 * warehouses * fraction, warehouses=warehouses,
+                    items=round(100_000 * fraction), customers=round(3000 * fraction))
+
+
+def _script(path: str) -> tuple[str, ...]:
+    # The weight keeps pgbench from taking an "@" in the path for one.
+    return (f"--file={SQL_DIR / path}@1",)
+
+
+def built_in(scale: float) -> dict[str, Workload]:
+    def scaled(count: int) -> int:
+        return max(1000, round(count * scale))
+
+    shop = _dataset("tpcw", 135 * scale, items=scaled(50_000), customers=scaled(100_000))
+    scanned = _dataset("tablescan", 250 * scale, rows=scaled(800_000))
+    probed = _dataset("lookup", 12 * scale, rows=scaled(200_000))
+    records = _dataset("records", 120 * scale, rows=scaled(100_000))
+    by_index = {"enable_seqscan": "off", "enable_bitmapscan": "off"}
+
+    def ycsb(name: str, description: str, reads: int, updates: int) -> Workload:
+        return Workload(name, f"YCSB-style, Zipf keys: {description}", records,
+                        _script("records/ycsb.sql"), scaled(30_000), read_only=not updates,
+                        check=SQL_DIR / "records/check.sql" if updates else None,
+                        variables={"reads": reads, "updates": updates})
+
+    workloads = [
+        Workload("tpcc", "TPC-C-like order entry", _tpcc_tables(scale), _script("tpcc/run.sql"),
+                 scaled(4000), pool="6%", check=SQL_DIR / "tpcc/check.sql"),
+        Workload("tpcw", "TPC-W-like bookshop", shop, _script("tpcw/run.sql"), scaled(8000),
+                 check=SQL_DIR / "tpcw/check.sql"),
+        Workload("tablescan", "concurrent sequential scans", scanned,
+                 _script("tablescan/run.sql"), 24, pool="50%", read_only=True),
+        Workload("tpcb", "pgbench's TPC-B-like script", pgbench_tables(scale),
+                 ("--builtin=tpcb-like",), scaled(12_000), check=SQL_DIR / "pgbench/check.sql"),
+        Workload("select", "pgbench -S", pgbench_tables(scale), ("--builtin=select-only",),
+                 scaled(40_000), read_only=True),
+        ycsb("ycsb_read", "one read", reads=1, updates=0),
+        ycsb("ycsb_write", "one update", reads=0, updates=1),
+        ycsb("ycsb_mixed", "a read and an update", reads=1, updates=1),
+        Workload("lookup", "2,000 nested-loop index probes in a statement", probed,
+                 _script("lookup/run.sql"), 1000, pool="50%", read_only=True,
+                 settings=by_index | {"enable_memoize": "off"}),
+        Workload("rangescan", "Zipf point reads disturbed by index range scans", records,
+                 _script("records/rangescan.sql"), scaled(40_000), read_only=True,
+                 settings=by_index),
+        Workload("loop", "a loop over the whole table, by index", records,
+                 _script("records/loop.sql"), scaled(4000), pool="90%", read_only=True,
+                 lone_client=True, settings=by_index),
+        Workload("hotset", "point reads of a hot set that moves", records,
+                 _script("records/hotset.sql"), scaled(50_000), read_only=True, lone_client=True),
+    ]
+    return {workload.name: workload for workload in workloads}
