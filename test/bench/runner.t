@@ -1,0 +1,127 @@
+#!/usr/bin/python3
+"""The runner as its user sees it: refusals, experiments, failures, interruption and the report."""
+
+import signal
+from xml.etree import ElementTree
+
+import harness
+from runner.profile import why_unavailable
+
+
+class Runner(harness.BenchCase):
+    def own_workload(self, script, name="mine.sql"):
+        return {"EXPERIMENT": "sizes", "DURATION": "0.05", "SCRIPTS": self.file(name, script),
+                "SETUP": self.file("setup.sql", "CREATE TABLE t AS SELECT 0 AS n")}
+
+    def test_bad_requests_are_refused_before_any_work(self):
+        for variables, complaint in [
+                ({"WORKLOAD": "tpcc,tpcx"}, 'unknown workload "tpcx". Choose from: tpcc'),
+                ({"POLICIES": "2q,3q"}, 'unknown policy "3q". Choose from: .*clock'),
+                ({"EXPERIMENT": "all"}, 'unknown experiment "all"'),
+                ({"SCALE": "1000000"}, "too little disk"),
+                ({"EXPERIMENT": "sizes", "POOLS": "1000000GB"}, "too little memory"),
+                ({"EXPERIMENT": "cached", "POOLS": "5%"}, "POOLS and IO apply to"),
+                ({"POOLS": "12"}, "POOLS takes"), ({"PAIRS": "0"}, "PAIRS takes"),
+                ({"DURATION": "nan"}, "DURATION takes"), ({"CLIENTS": "1,x"}, "CLIENTS takes"),
+                ({"SCRIPTS": "absent.sql"}, "cannot read"), ({"SETUP": "x"}, "SCRIPTS too"),
+                ({"SETTINGS": "shared_buffers=1GB"}, "use POOLS"),
+                ({"SETTINGS": "work_mem=lots"}, "work_mem"),
+                ({"SETTINGS": "bpreplace.swizle=off"}, "bpreplace.swizle"),
+                ({"SETTINGS": "bpreplace.batch_size=0"}, "bpreplace.batch_size"),
+                ({"OUTPUT": self.file("plain", "") + "/below"}, "cannot write"),
+                ({"REDRAW": "1"}, "no results")]:
+            with self.subTest(variables):
+                said = self.bench(1, **{"EXPERIMENT": "cached"} | variables)
+                self.assertRegex(said, complaint)
+                self.assertNotIn("Loading", said)
+                self.assertFalse(self.output.exists())
+
+    def test_a_foreign_csv_is_not_overwritten(self):
+        self.output.mkdir()
+        (self.output / "runs.csv").write_text("a,b\n1,2\n")
+        self.assertIn("damaged", self.bench(1, EXPERIMENT="cached"))
+        self.assertEqual(self.report("runs.csv"), "a,b\n1,2\n")
+
+    def test_lock_experiments_and_their_report(self):
+        self.bench(EXPERIMENT="cached,locks,batches", WORKLOAD="lookup", DURATION="0.02")
+        locking = {row["variant"]: float(row["mean"]) for row in self.rows("summary.csv")
+                   if row["metric"] == "acquisitions"}
+        self.assertGreater(locking["batch 1"], 10 * locking["batch 64"])
+        self.assertGreater(locking["2q plain"], 10 * locking["2q both"])
+        self.assertLess(locking["clock"], locking["2q both"])
+        self.assertIn("2q, no swizzling", locking)
+        self.assertNotIn("unpatched", locking)
+
+        page = self.report()
+        for text in ("Everything cached", "Batch size", "control", "cores of", "fsync=off"):
+            self.assertIn(text, page)
+        self.assertNotRegex(page, r'(src|href)="(?!data:|#)')
+        plots = list(self.output.glob("plots/*.svg"))
+        self.assertEqual(len(plots), page.count("<img"))
+        for plot in plots:
+            ElementTree.parse(plot)
+            self.assertIn(f"(plots/{plot.name})", self.report("report.md"))
+        (self.output / "report.html").unlink()
+        self.bench(REDRAW="1")
+        self.assertEqual(self.report(), page)
+
+    def test_a_later_run_replaces_only_its_own_cells(self):
+        common = {"EXPERIMENT": "sizes", "WORKLOAD": "ycsb_write", "CLIENTS": "1"}
+        self.bench(**common, POOLS="50%,90%")
+        before = self.rows()
+        self.bench(**common, POOLS="90%", POLICIES="clock")
+        after = self.rows()
+        self.assertEqual(after[:3], before[:3])
+        self.assertEqual([(row["pool"], row["variant"]) for row in after[3:]],
+                         [("90%", "unpatched"), ("90%", "control"), ("90%", "clock")])
+        self.assertGreater(int(after[0]["reads"]), int(after[3]["reads"]))
+
+    def test_own_scripts_get_fresh_data_and_their_names_stay_text(self):
+        check = self.file("check.sql", "SELECT 'stale' FROM t WHERE n <> :transactions")
+        self.bench(**self.own_workload("UPDATE t SET n = n + 1", "<b>|$x^$'.sql"), CHECK=check,
+                   POOLS="1MB,2MB")
+        self.assertEqual({row["workload"] for row in self.rows()}, {"script:<b>|$x^$'"})
+        self.assertNotIn("<b>", self.report())
+        self.assertIn(r"\<b\>\|", self.report("report.md"))
+
+    def test_failed_transactions_and_checks_give_no_result(self):
+        # pgbench counts a serialization failure, carries on, and exits with success.
+        sometimes_fails = ("\\if random(1, 2) = 1\n"
+                           "DO $$ BEGIN RAISE serialization_failure; END $$;\n\\endif\n")
+        for script, extra, complaint in [
+                (sometimes_fails, {}, "transactions failed"),
+                ("SELECT 1", {"CHECK": self.file("check.sql", "SELECT 'amiss'")}, "amiss"),
+                ("SELECT 1", {"SETUP": self.file("bad.sql", "nonsense")}, "could not be loaded")]:
+            with self.subTest(complaint):
+                self.assertIn(complaint, self.bench(1, **self.own_workload(script) | extra))
+                self.assertEqual(self.rows(), [])
+                self.assertIn(complaint, self.report())
+
+    def test_an_interrupted_run_keeps_whole_pairs_and_stops_its_servers(self):
+        process = self.start(EXPERIMENT="sizes", WORKLOAD="ycsb_read", PAIRS="1000")
+        for line in process.stdout:
+            if "run 6 of" in line:
+                break
+        process.send_signal(signal.SIGINT)
+        self.assertIn("interrupted", process.communicate()[0])
+        self.assertEqual(process.returncode, 130)
+        self.assertGreaterEqual(len(self.rows()), 3)
+        self.assertEqual(len(self.rows()) % 3, 0)
+        self.assertIn("ycsb_read", self.report())
+        self.assertEqual(list(self.scratch.glob(".s.PGSQL*")), [])
+
+    def test_the_profile_finds_the_executor(self):
+        if reason := why_unavailable(self.directory):
+            self.skipTest(reason)
+        self.bench(EXPERIMENT="profile", WORKLOAD="lookup", DURATION="0.2")
+        self.assertEqual([row["variant"] for row in self.rows()], ["unpatched", "2q"])
+        for row in self.rows():
+            self.assertGreater(float(row["cpu_executor_ms"]), 0)
+            self.assertGreater(float(row["cpu_lookup_ms"]), 0)
+
+    def test_a_missing_perf_is_said_plainly(self):
+        self.bench(1, EXPERIMENT="profile", PATH=str(self.directory))
+        self.assertIn("perf is not installed", self.report())
+
+
+harness.main()
