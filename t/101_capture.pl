@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Starting and stopping a capture, and every way in which one can end.
 use strict;
 use warnings FATAL => 'all';

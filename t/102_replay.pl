@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Replaying a capture gives the misses of the server that recorded it.
 use strict;
 use warnings FATAL => 'all';

@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Options, output, and the limits on memory.
 use strict;
 use warnings FATAL => 'all';
@@ -57,6 +58,9 @@ refused(bpsim('1', qw(-b 9 -w 1 -)), 1, 'the warm-up leaves none of its 1 refere
 
 IPC::Run::run([ $program, qw(-b 9 -) ], \$trace, '>', '/dev/full', '2>', \my $complaint);
 like("$? $complaint", qr/^256 .*could not write the results/, 'lost output is an error');
+
+IPC::Run::run([ 'script', '-qec', 'seq 9 | build/bpsim -p opt -b 2 -', '/dev/null' ], \undef, \my $screen);
+like($screen, qr/replaying: 100% *\r +\rpolicy/, 'a terminal shows progress, and it is wiped');
 
 # As events, or as a table of pages, these would take 48 MB.
 IPC::Run::run([qw(seq 3000000)], '|',

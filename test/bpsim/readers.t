@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # Traces as people save them give the clean result. Damaged ones give a line and a cause.
 use strict;
 use warnings FATAL => 'all';
@@ -42,13 +43,16 @@ my %any_trace = (
 	'padding' => sub { s/(\w+)/ $1\xc2\xa0/g },
 	'decimals' => sub { s/(\d+)/$1.0/g },
 	'title' => sub { s/^/Page trace of Monday's run 7, block by block\n\n/ },
-	'filler' => sub { s/^/\n# it's a "comment\n*\n ,,\n/mg },
-	(map {
-		my $encoding = $_;
-		($encoding => sub { $_ = encode($encoding, s/\n/\r\n/gr) },
-			"marked $encoding" => sub { $_ = encode($encoding, "\x{feff}$_") })
-	} qw(UTF-16LE UTF-16BE UTF-32LE UTF-32BE)),
-	(map { my $tool = $_; ($tool => sub { $_ = compressed($tool, $_) }) } qw(gzip xz zstd)),);
+	'filler' => sub { s/^/\n# it's a "comment\n*\n ,,\n/mg },);
+for my $encoding (qw(UTF-16LE UTF-16BE UTF-32LE UTF-32BE))
+{
+	$any_trace{$encoding} = sub { $_ = encode($encoding, s/\n/\r\n/gr) };
+	$any_trace{"marked $encoding"} = sub { $_ = encode($encoding, "\x{feff}$_") };
+}
+for my $tool (qw(gzip xz zstd))
+{
+	$any_trace{$tool} = sub { $_ = compressed($tool, $_) };
+}
 my %csv_only = (
 	'semicolons' => sub { tr/,/;/; s/^/sep=;\n/ },
 	'tabs' => sub { tr/,/\t/ },

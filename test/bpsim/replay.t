@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # The simulation itself: against naive models, and on captures small enough to follow by hand.
 use strict;
 use warnings FATAL => 'all';
