@@ -18,6 +18,7 @@ caption { text-align: left; font-weight: 600; white-space: nowrap }
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #e3e6ec; text-align: left;
          vertical-align: top; white-space: pre-line }
 th { background: #f3f5f8 } .figure { text-align: right; white-space: nowrap }
+td:first-child { white-space: nowrap }
 small { display: block; color: #667 }
 .better { color: #086b38; font-weight: 600 } .worse { color: #b3261e; font-weight: 600 }
 """

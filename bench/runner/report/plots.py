@@ -63,6 +63,10 @@ def intervals(panels: dict[str, dict[str, dict[str, Ratio]]]) -> str:
                 y = rows.index(row) + (place + 1) / (len(ratios) + 1) - 0.5
                 axes.plot(ratio.interval or [ratio.value] * 2, [y, y], color=colours[variant])
                 axes.plot(ratio.value, y, ".", markersize=8, color=colours[variant], label=variant)
+        # One wide interval must not squeeze all the others.
+        values = [1, *(ratio.value for ratios in panel.values() for ratio in ratios.values())]
+        left, right = axes.get_xlim()
+        axes.set_xlim(max(left, min(values) - 0.25), min(right, max(values) + 0.25))
         axes.set(title=title, yticks=range(len(rows)), yticklabels=rows,
                  ylim=(len(rows) - 0.5, -0.5))
     return _svg(figure, legend=len(variants) > 1)
