@@ -21,7 +21,8 @@ typedef struct ParamValue
 
 typedef ParamValue PolicyValues[POLICY_MAX_PARAMS];
 
-Settings settings;
+/* An enum must start at its default, or a server with assertions refuses it. */
+Settings settings = {.forecast = FORECAST_LIGHT};
 
 static int policy_index;
 static PolicyValues *policy_values;
