@@ -7,6 +7,7 @@
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
+#include "forecast/light.h"
 #include "policy/registry.h"
 #include "settings.h"
 
@@ -75,18 +76,17 @@ define_forecast_settings(void)
 	static const struct config_enum_entry modes[] = {
 		{"off", FORECAST_OFF}, {"light", FORECAST_LIGHT}, {"shadow", FORECAST_SHADOW}, {NULL}};
 
-	DefineCustomEnumVariable("bpreplace.forecast",
-							 "Selects how misses at other pool sizes are forecast.", NULL,
-							 &settings.forecast, FORECAST_LIGHT, modes, PGC_SIGHUP, 0, NULL, NULL,
-							 NULL);
+	DefineCustomEnumVariable(
+		"bpreplace.forecast", "Selects how misses at other pool sizes are forecast.", NULL,
+		&settings.forecast, FORECAST_LIGHT, modes, PGC_SIGHUP, 0, NULL, NULL, NULL);
 	DefineCustomRealVariable("bpreplace.forecast_smaller",
 							 "Smaller size of the light forecast, as a multiple of shared_buffers.",
-							 NULL, &settings.forecast_smaller, 0.75, 0.25, 0.95, PGC_SIGHUP, 0,
-							 NULL, NULL, NULL);
+							 NULL, &settings.forecast_smaller, LIGHT_DEFAULT_SMALLER,
+							 LIGHT_MIN_SMALLER, LIGHT_MAX_SMALLER, PGC_SIGHUP, 0, NULL, NULL, NULL);
 	DefineCustomRealVariable("bpreplace.forecast_larger",
 							 "Larger size of the light forecast, as a multiple of shared_buffers.",
-							 NULL, &settings.forecast_larger, 1.25, 1.05, MAX_FORECAST_LARGER,
-							 PGC_SIGHUP, 0, NULL, NULL, NULL);
+							 NULL, &settings.forecast_larger, LIGHT_DEFAULT_LARGER,
+							 LIGHT_MIN_LARGER, LIGHT_MAX_LARGER, PGC_SIGHUP, 0, NULL, NULL, NULL);
 }
 
 void

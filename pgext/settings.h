@@ -13,8 +13,6 @@
 
 #define MAX_BATCH_SIZE 256
 
-#define MAX_FORECAST_LARGER 1.5
-
 typedef enum ForecastMode
 {
 	FORECAST_OFF,

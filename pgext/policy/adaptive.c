@@ -314,4 +314,6 @@ const PolicyKind policy_adaptive = {
 	.remember = adaptive_remember,
 	.dirty = adaptive_dirty,
 	.reuse_probability = adaptive_reuse_probability,
+	.state = adaptive_state,
+	.worth = adaptive_worth,
 };

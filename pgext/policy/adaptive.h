@@ -115,6 +115,8 @@ extern void adaptive_fit_group(Group *group, Baseline *baseline, uint32 now);
 extern double adaptive_hits_per_turnover(uint32 score);
 
 /* adaptive_victims.c */
+extern uint64 adaptive_state(const Policy *policy, Frame frame);
+extern uint32 adaptive_worth(const Policy *policy, uint64 state);
 extern Frame adaptive_find_victim(Adaptive *adaptive, PolicyCaller *caller);
 
 static inline uint32

@@ -42,6 +42,20 @@ rank_of(const Adaptive *adaptive, Frame frame, Usage usage, uint32 now)
 	return (Rank) (score << 16 | youth) << 32 | frame;
 }
 
+uint64
+adaptive_state(const Policy *policy, Frame frame)
+{
+	return usage_load(&((const Adaptive *) policy)->usages[frame]).word;
+}
+
+uint32
+adaptive_worth(const Policy *policy, uint64 state)
+{
+	const Adaptive *adaptive = (const Adaptive *) policy;
+
+	return rank_of(adaptive, 0, (Usage){.word = state}, relaxed_load(&adaptive->now)) >> 32;
+}
+
 /* It was refused, or holds the page that this process has just read. */
 static bool
 is_recent_victim(const Adaptive *adaptive, const PolicyCaller *caller, Frame frame)

@@ -52,18 +52,34 @@ clock_describe(const Policy *policy, Frame frame, PolicyPlace *place)
 	*place = hand_place(policy, frame, "clock");
 }
 
+/* At the limit it writes nothing, so a hot frame's cache line stays shared among cores. */
 static void
-gclock_v1_hit(Policy *policy, Frame frame)
+counting_hit(Policy *policy, Frame frame)
 {
-	hand_raise((HandPolicy *) policy, frame, 1, (int) policy->params[PARAM_TOP]);
+	HandPolicy *hand = (HandPolicy *) policy;
+	int count = hand_count(hand, frame);
+	int raised = policy->kind->raise(policy, frame, count);
+
+	if (raised > count)
+		relaxed_store(&hand->counts[frame], (uint8) raised);
 }
 
-static void
-gclock_v2_hit(Policy *policy, Frame frame)
+static int
+clock_raise(const Policy *policy, Frame frame, int count)
 {
-	int k = (int) policy->params[PARAM_TOP];
+	return 1;
+}
 
-	hand_raise((HandPolicy *) policy, frame, k, k);
+static int
+gclock_v1_raise(const Policy *policy, Frame frame, int count)
+{
+	return Min(count + 1, (int) policy->params[PARAM_TOP]);
+}
+
+static int
+gclock_v2_raise(const Policy *policy, Frame frame, int count)
+{
+	return (int) policy->params[PARAM_TOP];
 }
 
 static void
@@ -95,20 +111,18 @@ dgclock_admit(Policy *policy, Frame frame, const Admission *admission)
 	clock_admit(policy, frame, admission);
 }
 
-static void
-dgclock_v1_hit(Policy *policy, Frame frame)
+static int
+dgclock_v1_raise(const Policy *policy, Frame frame, int count)
 {
 	int weight = (int) policy->params[kind_of(policy, frame)];
 
-	hand_raise((HandPolicy *) policy, frame, weight, weight * WEIGHTED_HITS);
+	return Min(count + weight, weight * WEIGHTED_HITS);
 }
 
-static void
-dgclock_v2_hit(Policy *policy, Frame frame)
+static int
+dgclock_v2_raise(const Policy *policy, Frame frame, int count)
 {
-	int weight = (int) policy->params[kind_of(policy, frame)];
-
-	hand_raise((HandPolicy *) policy, frame, weight, weight);
+	return (int) policy->params[kind_of(policy, frame)];
 }
 
 static void
@@ -146,6 +160,7 @@ const PolicyKind policy_clock = {
 	.name = "clock",
 	.description = "One reference bit per frame, and a hand that clears it",
 	.hit = hand_policy_set_bit,
+	.raise = clock_raise,
 	PLAIN_CLOCK,
 };
 
@@ -153,7 +168,8 @@ const PolicyKind policy_gclock_v1 = {
 	.name = "gclock_v1",
 	.description = "A hit adds one to a count, and a hand takes one off",
 	.params = {[PARAM_TOP] = {"limit", "Highest count of a page.", 8, 1, 16, .integer = true}},
-	.hit = gclock_v1_hit,
+	.hit = counting_hit,
+	.raise = gclock_v1_raise,
 	PLAIN_CLOCK,
 };
 
@@ -161,7 +177,8 @@ const PolicyKind policy_gclock_v2 = {
 	.name = "gclock_v2",
 	.description = "A hit sets a count to k, and a hand takes one off",
 	.params = {[PARAM_TOP] = {"k", "Count that a hit sets.", 4, 1, 16, .integer = true}},
-	.hit = gclock_v2_hit,
+	.hit = counting_hit,
+	.raise = gclock_v2_raise,
 	PLAIN_CLOCK,
 };
 
@@ -169,7 +186,8 @@ const PolicyKind policy_dgclock_v1 = {
 	.name = "dgclock_v1",
 	.description = "A hit adds a weight for the kind of page to a count, and a hand takes one off",
 	.params = WEIGHTS(1, 2, 4, 4),
-	.hit = dgclock_v1_hit,
+	.hit = counting_hit,
+	.raise = dgclock_v1_raise,
 	DYNAMIC_CLOCK,
 };
 
@@ -177,6 +195,7 @@ const PolicyKind policy_dgclock_v2 = {
 	.name = "dgclock_v2",
 	.description = "A hit sets a count to a weight for the kind of page, and a hand takes one off",
 	.params = WEIGHTS(2, 4, 8, 8),
-	.hit = dgclock_v2_hit,
+	.hit = counting_hit,
+	.raise = dgclock_v2_raise,
 	DYNAMIC_CLOCK,
 };

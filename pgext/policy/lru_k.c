@@ -131,6 +131,29 @@ lru_k_remember(Policy *policy, Frame frame, PageId page)
 	k_history_remember(&((LruK *) policy)->history, frame, page);
 }
 
+/* The low halves of the K-th last reference, which stays NEVER if it is, and of the last use. */
+static uint64
+lru_k_state(const Policy *policy, Frame frame)
+{
+	const KHistory *history = &((const LruK *) policy)->history;
+
+	return k_history_kth_last(history, frame) << 32 | (uint32) k_history_last(history, frame);
+}
+
+/* SPARSE, ranked and RECENT each get a third of the range, with the oldest lowest. */
+static uint32
+lru_k_worth(const Policy *policy, uint64 state)
+{
+	const uint32 third = PG_UINT32_MAX / 3;
+	uint32 now = (uint32) ((const LruK *) policy)->history.now;
+	uint32 idle = now - (uint32) state;
+	uint32 kth_last = (uint32) (state >> 32);
+
+	if (idle < policy_share(policy, policy->params[PARAM_CORRELATED]))
+		return 3 * third - idle;
+	return kth_last == NEVER ? third - Min(idle, third) : 2 * third - Min(now - kth_last, third);
+}
+
 static void
 lru_k_prefetch(const Policy *policy, Frame frame)
 {
@@ -185,4 +208,6 @@ const PolicyKind policy_lru_k = {
 	.check = lru_k_check,
 	.remember = lru_k_remember,
 	.prefetch = lru_k_prefetch,
+	.state = lru_k_state,
+	.worth = lru_k_worth,
 };

@@ -142,6 +142,16 @@ typedef struct PolicyKind
 	 * again within one turnover of the pool.  Returns false if unknown.  Needs no lock.
 	 */
 	bool (*reuse_probability)(const Policy *policy, uint32 file, double *probability);
+
+	/*
+	 * For forecasts, where a word of state is all that ranks a page: that of a frame's
+	 * page, and what such a page is worth by now.  The lowest is the best victim.
+	 */
+	uint64 (*state)(const Policy *policy, Frame frame);
+	uint32 (*worth)(const Policy *policy, uint64 state);
+
+	/* For forecasts of a single clock: what a hit on this frame makes of a count. */
+	int (*raise)(const Policy *policy, Frame frame, int count);
 } PolicyKind;
 
 typedef struct PolicyConfig

@@ -10,6 +10,7 @@
 #define relaxed_load(pointer) __atomic_load_n(pointer, __ATOMIC_RELAXED)
 #define relaxed_store(pointer, value) __atomic_store_n(pointer, value, __ATOMIC_RELAXED)
 #define relaxed_fetch_add(pointer, value) __atomic_fetch_add(pointer, value, __ATOMIC_RELAXED)
+#define relaxed_exchange(pointer, value) __atomic_exchange_n(pointer, value, __ATOMIC_RELAXED)
 #define relaxed_compare_exchange(pointer, expected, value) \
 	__atomic_compare_exchange_n(pointer, expected, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED)
 

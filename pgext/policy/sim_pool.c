@@ -52,6 +52,8 @@ vacate(SimPool *pool, Frame frame, Removal removal)
 		link = &pool->chain[*link - 1];
 	*link = pool->chain[frame];
 
+	if (pool->on_removal)
+		pool->on_removal(pool->observer, frame, removal);
 	policy_remove(pool->policy, frame, removal);
 	pool->dirty[frame] = false;
 	pool->chain[frame] = pool->freed;

@@ -21,6 +21,10 @@ typedef struct SimPool
 	uint32 freed;
 	uint32 ever_used;
 	uint64 writes; /* dirty pages that made room for others; the owner may zero it */
+
+	/* If set, it hears of each page that leaves, just before the policy does. */
+	void (*on_removal)(void *observer, Frame frame, Removal removal);
+	void *observer;
 } SimPool;
 
 extern size_t sim_pool_size(const PolicyConfig *config);

@@ -81,6 +81,8 @@ on_hit(int buf_id, const BufferTag *tag, int flags)
 	if (kind != NULL && !(flags & (BUF_REPLACE_RING | BUF_REPLACE_REPINNED)))
 		wrapper_hit(buf_id, page_of_tag(tag),
 					kind->classify ? kind_of_pinned_page(buf_id, tag) : PAGE_HEAP);
+	else if (kind != NULL && !(flags & BUF_REPLACE_REPINNED))
+		wrapper_ring_hit(buf_id);
 }
 
 static void

@@ -16,6 +16,7 @@
 #include "stats/counters.h"
 #include "stats/relation_counters.h"
 #include "trace/trace.h"
+#include "wrapper/light_forecast.h"
 #include "wrapper/wrapper.h"
 
 /*
@@ -39,6 +40,7 @@ lay_out_state(void *memory)
 	counters_lay_out(&arena, nprocesses);
 	relation_counters_lay_out(&arena, nprocesses, per_process, pool_size());
 	swizzle_lay_out(&arena, pool_size());
+	light_forecast_lay_out(&arena, pool_size());
 	trace_lay_out(&arena);
 	return arena.used;
 }
@@ -70,6 +72,7 @@ start_up(void)
 
 	lay_out_state(memset(state, 0, size));
 	wrapper_start(&GetNamedLWLockTranche(POLICY_LOCK_NAME)->lock, policy, &config);
+	light_forecast_start();
 
 	if (next_startup_hook)
 		next_startup_hook();

@@ -18,6 +18,7 @@
 #include "server/version.h"
 #include "settings.h"
 #include "trace/trace.h"
+#include "wrapper/light_forecast.h"
 #include "wrapper/wrapper.h"
 
 #define NAP_MILLISECONDS 1000
@@ -73,6 +74,7 @@ bpreplace_worker_main(Datum argument)
 		follow_settings();
 		attach_process();
 		wrapper_drain_queues();
+		light_forecast_follow_settings();
 		trace_writer_work();
 
 		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, NAP_MILLISECONDS,

@@ -49,8 +49,9 @@ counters_attach(int process)
 	my_counters = slots[process].values;
 }
 
-static CounterTotals
-sum_slots(void)
+/* The sums since start-up, whatever has been reset. */
+CounterTotals
+counters_read_raw(void)
 {
 	CounterTotals sums = {0};
 
@@ -72,7 +73,7 @@ counters_read(void)
 	SpinLockRelease(&baseline->mutex);
 	pg_read_barrier();
 
-	totals = sum_slots();
+	totals = counters_read_raw();
 	for (int i = 0; i < NUM_COUNTERS; i++)
 		totals.values[i] -= base.values[i];
 	totals.since = base.since;
@@ -82,7 +83,7 @@ counters_read(void)
 void
 counters_reset(void)
 {
-	CounterTotals sums = sum_slots();
+	CounterTotals sums = counters_read_raw();
 
 	sums.since = GetCurrentTimestamp();
 	SpinLockAcquire(&baseline->mutex);

@@ -28,6 +28,9 @@ typedef enum Counter
 	COUNT_FAILED_TRIES,
 	COUNT_WAIT_NANOSECONDS,
 	COUNT_HOLD_NANOSECONDS,
+	COUNT_SMALLER_EXCESS, /* the light forecast's misses less the real ones, modulo 2^64 */
+	COUNT_LARGER_EXCESS,
+	COUNT_LIGHT_EVICTIONS,
 	NUM_COUNTERS
 } Counter;
 
@@ -41,6 +44,7 @@ extern pg_atomic_uint64 *my_counters;
 
 extern void counters_lay_out(Arena *arena, int nprocesses);
 extern void counters_attach(int process);
+extern CounterTotals counters_read_raw(void);
 extern CounterTotals counters_read(void);
 extern void counters_reset(void);
 

@@ -12,6 +12,7 @@
 #include "stats/counters.h"
 #include "stats/relation_counters.h"
 #include "views/row.h"
+#include "wrapper/light_forecast.h"
 #include "wrapper/wrapper.h"
 
 #define MILLION 1e6
@@ -95,5 +96,6 @@ bpreplace_reset(PG_FUNCTION_ARGS)
 	relation_counters_reset();
 	wrapper_advance_epoch();
 	counters_reset();
+	light_forecast_reset();
 	PG_RETURN_VOID();
 }

@@ -31,6 +31,21 @@ wrapper_hit(Frame frame, PageId page, PageKind kind)
 		report_use(EVENT_HIT, frame, page, kind);
 }
 
+/* No policy hears of it, but a smaller pool might have had to read the page. */
+void
+wrapper_ring_hit(Frame frame)
+{
+	Light *light;
+
+	if (relaxed_load(&wrapper.shared->light) == NULL)
+		return;
+	enter_policy();
+	light = running_light();
+	if (light != NULL)
+		count_forecast(light_ring_hit(light, frame), false);
+	leave_policy();
+}
+
 void
 wrapper_dirtied(Frame frame, PageId page)
 {
@@ -87,13 +102,23 @@ sync_frame_exclusively(Policy *policy, Frame frame, const FrameState *state)
 {
 	PageId known = policy_page(policy, frame);
 	PageId occupant = frame_occupant(frame);
+	Light *light = running_light();
 
 	if (known == occupant)
 		return;
 
 	pg_read_barrier();
 	if (known != NO_PAGE)
-		policy_remove(policy, frame, (Removal) relaxed_load(&state->removal));
+	{
+		Removal removal = (Removal) relaxed_load(&state->removal);
+
+		if (light != NULL)
+		{
+			light_remove(light, frame, removal);
+			count_many(COUNT_LIGHT_EVICTIONS, removal == REMOVAL_EVICTED);
+		}
+		policy_remove(policy, frame, removal);
+	}
 	if (occupant != NO_PAGE)
 	{
 		Admission admission = {.page = occupant, .warm = relaxed_load(&state->warm)};
@@ -101,6 +126,13 @@ sync_frame_exclusively(Policy *policy, Frame frame, const FrameState *state)
 		admission.ring = relaxed_load(&state->ring) && !admission.warm;
 		admission.created = relaxed_load(&state->created) && !admission.warm;
 		policy_admit(policy, frame, &admission);
+		if (light != NULL)
+		{
+			LightMisses misses = light_admit(light, frame, &admission);
+
+			if (!admission.created)
+				count_forecast(misses, true);
+		}
 	}
 }
 

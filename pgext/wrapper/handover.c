@@ -15,6 +15,17 @@
 /* An LWLock is not fair: those we woke need a moment to get it before we do again. */
 #define PAUSE_MICROSECONDS 100
 
+/* Whoever enters the policy after this call's start sees what was stored before it. */
+void
+wait_for_lock_free_users(void)
+{
+	pg_memory_barrier();
+	for (int process = 0; process < wrapper.nslots; process++)
+		while (pg_atomic_read_u32(&process_slot(process)->in_policy) != 0)
+			pg_usleep(PAUSE_MICROSECONDS);
+	pg_memory_barrier();
+}
+
 static void
 stop_policy(void)
 {
@@ -23,11 +34,7 @@ stop_policy(void)
 	wrapper.shared->handing_over = true;
 	LWLockRelease(wrapper.lock);
 	wrapper_advance_epoch();
-
-	for (int process = 0; process < wrapper.nslots; process++)
-		while (pg_atomic_read_u32(&process_slot(process)->in_policy) != 0)
-			pg_usleep(PAUSE_MICROSECONDS);
-	pg_memory_barrier();
+	wait_for_lock_free_users();
 
 	pg_atomic_write_u64(&wrapper.victims->head, pg_atomic_read_u64(&wrapper.victims->tail));
 }
@@ -56,18 +63,28 @@ start_policy(Policy *policy, const PolicyConfig *config)
 	wrapper_advance_epoch();
 }
 
-static void
-hand_over(Policy *policy, bool hot_ones_too)
+/* Visits every frame twice, holding the lock: for its page if that is cold, then in any case. */
+void
+for_frames_in_slices(void (*visit)(Frame frame, bool hot_ones_too))
 {
-	for (Frame first = 0; first < wrapper.nframes; first += FRAMES_PER_HOLD)
-	{
-		LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
-		for (Frame frame = first; frame < Min(first + FRAMES_PER_HOLD, wrapper.nframes); frame++)
-			if (hot_ones_too || !relaxed_load(&wrapper.frames[frame].warm))
-				sync_frame(policy, frame);
-		LWLockRelease(wrapper.lock);
-		pg_usleep(PAUSE_MICROSECONDS);
-	}
+	for (int hot_ones_too = false; hot_ones_too <= true; hot_ones_too++)
+		for (Frame first = 0; first < wrapper.nframes; first += FRAMES_PER_HOLD)
+		{
+			Frame end = Min(first + FRAMES_PER_HOLD, wrapper.nframes);
+
+			LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
+			for (Frame frame = first; frame < end; frame++)
+				visit(frame, hot_ones_too);
+			LWLockRelease(wrapper.lock);
+			pg_usleep(PAUSE_MICROSECONDS);
+		}
+}
+
+static void
+hand_over(Frame frame, bool hot_ones_too)
+{
+	if (hot_ones_too || !relaxed_load(&wrapper.frames[frame].warm))
+		sync_frame(wrapper.shared->policy, frame);
 }
 
 /* For the background worker alone.  Nothing here can fail or be interrupted. */
@@ -77,6 +94,7 @@ wrapper_switch_policy(const PolicyConfig *config, FrameTest is_hot_under_stock)
 	const Policy *old = wrapper.shared->policy;
 	Policy *policy = NULL;
 
+	light_forecast_stop();
 	stop_policy();
 	if (config->kind != NULL)
 	{
@@ -85,10 +103,7 @@ wrapper_switch_policy(const PolicyConfig *config, FrameTest is_hot_under_stock)
 	}
 	start_policy(policy, config);
 	if (policy != NULL)
-	{
-		hand_over(policy, false);
-		hand_over(policy, true);
-	}
+		for_frames_in_slices(hand_over);
 
 	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
 	wrapper.shared->handing_over = false;

@@ -7,6 +7,8 @@
 
 #include "storage/spin.h"
 
+#include "forecast/light.h"
+#include "stats/counters.h"
 #include "wrapper/wrapper.h"
 
 /*
@@ -71,6 +73,7 @@ typedef struct WrapperShared
 
 	/* Only the worker changes these, holding the lock. */
 	Policy *policy;      /* NULL under stock, and between two policies */
+	Light *light;        /* NULL, or the forecast that follows that policy */
 	PolicyConfig config; /* of the latest policy to start */
 	bool handing_over;
 } WrapperShared;
@@ -133,6 +136,21 @@ leave_policy(void)
 	pg_atomic_write_u32(&my_slot->in_policy, 0);
 }
 
+/* The caller holds the lock or has entered the policy, and uses the result no longer than that. */
+static inline Light *
+running_light(void)
+{
+	return __atomic_load_n(&wrapper.shared->light, __ATOMIC_ACQUIRE);
+}
+
+/* Counts where the forecast's pools fared otherwise than the real one. */
+static inline void
+count_forecast(LightMisses misses, bool really_missed)
+{
+	count_many(COUNT_SMALLER_EXCESS, (uint64) ((misses & MISSED_IN(SMALLER)) != 0) - really_missed);
+	count_many(COUNT_LARGER_EXCESS, (uint64) ((misses & MISSED_IN(LARGER)) != 0) - really_missed);
+}
+
 static inline void
 apply_use(Policy *policy, EventType type, Frame frame, PageKind kind)
 {
@@ -140,8 +158,13 @@ apply_use(Policy *policy, EventType type, Frame frame, PageKind kind)
 		policy_dirty(policy, frame);
 	else
 	{
+		Light *light = running_light();
+		LightMisses misses;
+
 		policy_classify(policy, frame, kind);
 		policy_hit(policy, frame);
+		if (light != NULL && unlikely(misses = light_hit(light, frame)))
+			count_forecast(misses, false);
 	}
 }
 
@@ -160,6 +183,13 @@ extern void unlock_policy(uint32 work_done);
 
 /* events.c */
 extern void sync_frame(Policy *policy, Frame frame);
+
+/* handover.c */
+extern void wait_for_lock_free_users(void);
+extern void for_frames_in_slices(void (*visit)(Frame frame, bool hot_ones_too));
+
+/* light_forecast.c */
+extern void light_forecast_stop(void);
 
 /* queue.c */
 extern void append_event(Event event);

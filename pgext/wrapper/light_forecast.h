@@ -33,6 +33,13 @@ typedef struct LightReading
 	TimestampTz since;
 } LightReading;
 
+/* Start-up, after the wrapper's */
+extern void light_forecast_lay_out(Arena *arena, uint32 nframes);
+extern void light_forecast_start(void);
+
+/* Upkeep, by the background worker */
+extern void light_forecast_follow_settings(void);
+
 extern LightReading light_forecast_read(void);
 extern void light_forecast_reset(void);
 

@@ -44,6 +44,7 @@ wrapper_is_outdated(void)
 
 /* Events.  They never fail, and wait for nothing but the policy's lock. */
 extern void wrapper_hit(Frame frame, PageId page, PageKind kind);
+extern void wrapper_ring_hit(Frame frame);
 extern void wrapper_dirtied(Frame frame, PageId page);
 extern void wrapper_admitted(Frame frame, const Admission *admission);
 extern void wrapper_removed(Frame frame, PageId page, Removal removal);

@@ -1,0 +1,80 @@
+/*
+ * light.h
+ *	  Would a smaller and a larger pool have had this page?  (Baechle and Schmidt, 2011)
+ *
+ * The hot set is the part of the pool that the smaller one would hold, and the
+ * overflow is the evicted pages that the larger one would.  Like a policy, this is
+ * a plain data structure in a block of memory.  It is told what its policy is told,
+ * and needs no more locking than the policy does.
+ *
+ * A page that only rings have used is not followed: it displaces next to nothing.
+ */
+#ifndef BPREPLACE_LIGHT_H
+#define BPREPLACE_LIGHT_H
+
+#include "policy/policy.h"
+
+#define LIGHT_DEFAULT_SMALLER 0.75
+#define LIGHT_DEFAULT_LARGER 1.25
+#define LIGHT_MIN_SMALLER 0.25
+#define LIGHT_MAX_SMALLER 0.95
+#define LIGHT_MIN_LARGER 1.05
+#define LIGHT_MAX_LARGER 1.5
+
+typedef enum LightSide
+{
+	SMALLER,
+	LARGER,
+	LIGHT_SIDES
+} LightSide;
+
+/* The sides that lack a page, one bit each. */
+typedef uint32 LightMisses;
+
+#define MISSED_IN(side) ((LightMisses) 1 << (side))
+#define MISSED_IN_BOTH (MISSED_IN(SMALLER) | MISSED_IN(LARGER))
+
+/* A frame's stamp is one of these, or the epoch in which a hit would change nothing. */
+#define STAMP_UNFOLLOWED 0
+#define STAMP_FOLLOWED 1
+#define FIRST_EPOCH 2
+
+typedef struct Light
+{
+	uint16 *stamps;
+	uint16 epoch;
+	const struct LightRule *rule;
+	const Policy *policy;
+	uint32 sizes[LIGHT_SIDES];
+
+	/* What follows in a rule's own struct changes often, unlike the line that hits read. */
+	char padding[PG_CACHE_LINE_SIZE];
+} Light;
+
+extern size_t light_size(uint32 nframes);
+extern uint32 light_frames(uint32 nframes, double factor);
+extern Light *light_create(const Policy *policy, double smaller, double larger, void *memory);
+
+/* These come after the policy has heard of the event. */
+extern LightMisses light_admit(Light *light, Frame frame, const Admission *admission);
+extern LightMisses light_unsettled_hit(Light *light, Frame frame);
+extern void light_adopt(Light *light, Frame frame);
+
+/* This comes before. */
+extern void light_remove(Light *light, Frame frame, Removal removal);
+
+/* Changes nothing, and never needs a lock. */
+extern LightMisses light_ring_hit(const Light *light, Frame frame);
+
+/* Returns a broken invariant, or NULL.  Nobody else may be using it. */
+extern const char *light_check(const Light *light);
+
+static inline LightMisses
+light_hit(Light *light, Frame frame)
+{
+	if (likely(relaxed_load(&light->stamps[frame]) == relaxed_load(&light->epoch)))
+		return 0;
+	return light_unsettled_hit(light, frame);
+}
+
+#endif /* BPREPLACE_LIGHT_H */

@@ -1,0 +1,322 @@
+/*
+ * light_worth.c
+ *	  The rule for policies that can say what any page is worth: adaptive and LRU-K.
+ *
+ * The hot set and the overflow each shed their least valuable members.  In place of
+ * the paper's scan of the pool, a hand rates a few members for each that must go.
+ *
+ * Nothing takes a lock.  A member comes and goes by one atomic operation, whose
+ * winner changes the count.  A large pool is cut into shards that each keep their
+ * share of the members, so that processes seldom write the same count.
+ */
+#include "c.h"
+
+#include "forecast/light_overflow.h"
+#include "forecast/light_rule.h"
+
+#define STAMP_HOT FIRST_EPOCH
+
+#define FRAMES_PER_SHARD 4096
+#define MAX_SHARDS 256
+
+/* Frames are rated in runs of neighbours, and the overflow a set at a time. */
+#define RUN_LENGTH 8
+
+/* Members leave in batches, which finds better victims for the same work. */
+#define MAX_BATCH 16
+#define MEMBERS_PER_BATCHED 64
+#define RATED_PER_VICTIM 8
+#define MIN_RATED 32
+#define MAX_RUNS 256
+
+/* With sets this empty on average, few are ever full. */
+#define MEMBERS_PER_SET 2
+
+/* A prime above any number of runs, so that its multiples visit them all. */
+#define STRIDE UINT64CONST(2654435761)
+
+typedef union Shard
+{
+	struct
+	{
+		int32 members;
+		uint32 hand;
+	};
+	char padded[PG_CACHE_LINE_SIZE];
+} Shard;
+
+/* The hot set or the overflow.  Runs are dealt out to the shards in turn. */
+typedef struct Members
+{
+	Shard *shards;
+	uint32 shard_mask;
+	uint32 nruns;
+	int32 limit; /* of a shard, which then sheds a batch */
+	int batch;
+} Members;
+
+typedef struct ByWorth
+{
+	Light base;
+	Members members[LIGHT_SIDES];
+	Overflow overflow;
+} ByWorth;
+
+typedef struct Candidate
+{
+	uint32 worth;
+	uint32 run;
+	int place;
+} Candidate;
+
+/* The least valuable so far, cheapest first. */
+typedef struct Shortlist
+{
+	int length;
+	int room;
+	int rated;
+	Candidate candidates[MAX_BATCH];
+} Shortlist;
+
+static void
+members_setup(Members *members, Arena *arena, uint32 size, uint32 nruns)
+{
+	uint32 nshards = 1;
+
+	while (nshards < MAX_SHARDS && size / (nshards * 2) >= FRAMES_PER_SHARD)
+		nshards *= 2;
+	members->shards = arena_array(arena, Shard, nshards);
+	members->shard_mask = nshards - 1;
+	members->nruns = nruns;
+	members->batch = (int) Max(1, Min(MAX_BATCH, size / MEMBERS_PER_BATCHED));
+	members->limit = (int32) (size / nshards) + members->batch / 2;
+}
+
+static bool
+worth_setup(Light *light, Arena *arena)
+{
+	ByWorth *rule = (ByWorth *) light;
+	uint32 overflowing = light_overflow_size(light);
+
+	overflow_setup(&rule->overflow, arena, overflowing / MEMBERS_PER_SET + 1);
+	members_setup(&rule->members[SMALLER], arena, light->sizes[SMALLER],
+				  (light->policy->nframes + RUN_LENGTH - 1) / RUN_LENGTH);
+	members_setup(&rule->members[LARGER], arena, overflowing, rule->overflow.nsets);
+	return true;
+}
+
+static inline Shard *
+shard_of(const ByWorth *rule, LightSide side, uint32 run)
+{
+	return &rule->members[side].shards[run & rule->members[side].shard_mask];
+}
+
+static inline uint32
+run_of_set(const ByWorth *rule, const OverflowSet *set)
+{
+	return (uint32) (set - rule->overflow.sets);
+}
+
+static inline bool
+is_hot(const Light *light, Frame frame)
+{
+	return relaxed_load(&light->stamps[frame]) == STAMP_HOT;
+}
+
+static inline void
+consider(Shortlist *list, Candidate candidate)
+{
+	int hole;
+
+	list->rated++;
+	if (list->length < list->room)
+		list->length++;
+	else if (candidate.worth >= list->candidates[list->length - 1].worth)
+		return;
+	for (hole = list->length - 1; hole > 0 && list->candidates[hole - 1].worth > candidate.worth;
+		 hole--)
+		list->candidates[hole] = list->candidates[hole - 1];
+	list->candidates[hole] = candidate;
+}
+
+static void
+rate_frames(const ByWorth *rule, uint32 run, Shortlist *list)
+{
+	const Policy *policy = rule->base.policy;
+
+	for (Frame frame = run * RUN_LENGTH; frame < Min((run + 1) * RUN_LENGTH, policy->nframes);
+		 frame++)
+		if (is_hot(&rule->base, frame))
+			consider(list,
+					 (Candidate){policy->kind->worth(policy, policy->kind->state(policy, frame)),
+								 run, (int) (frame % RUN_LENGTH)});
+}
+
+static void
+rate_set(const ByWorth *rule, uint32 run, Shortlist *list)
+{
+	const Policy *policy = rule->base.policy;
+	const OverflowSet *set = &rule->overflow.sets[run];
+
+	for (int way = 0; way < OVERFLOW_WAYS; way++)
+		if (relaxed_load(&set->tags[way]) != NO_TAG)
+			consider(list, (Candidate){policy->kind->worth(policy, relaxed_load(&set->states[way])),
+									   run, way});
+}
+
+/* Returns false if the member has left already. */
+static bool
+expel(ByWorth *rule, LightSide side, Candidate victim)
+{
+	uint16 hot = STAMP_HOT;
+
+	if (side == LARGER)
+		return overflow_free(&rule->overflow.sets[victim.run], victim.place);
+	return relaxed_compare_exchange(&rule->base.stamps[victim.run * RUN_LENGTH + victim.place],
+									&hot, STAMP_FOLLOWED);
+}
+
+/* The hand jumps between runs, since neighbouring frames were often filled together. */
+static pg_noinline void
+shed_batch(ByWorth *rule, LightSide side, uint32 shard_number)
+{
+	const Members *members = &rule->members[side];
+	Shard *shard = &members->shards[shard_number];
+	uint32 nshards = members->shard_mask + 1;
+	uint32 nruns = (members->nruns - shard_number + nshards - 1) / nshards;
+	uint32 step = (uint32) (STRIDE % nruns);
+	uint32 hand = relaxed_load(&shard->hand);
+	int wanted = Max(MIN_RATED, members->batch * RATED_PER_VICTIM);
+	Shortlist list = {.room = members->batch};
+	int expelled = 0;
+
+	for (uint32 i = 0; i < Min(nruns, MAX_RUNS) && list.rated < wanted; i++)
+	{
+		hand += hand + step < nruns ? step : step - nruns;
+		(side == SMALLER ? rate_frames : rate_set)(rule, hand * nshards + shard_number, &list);
+	}
+	relaxed_store(&shard->hand, hand);
+
+	for (int i = 0; i < list.length; i++)
+		expelled += expel(rule, side, list.candidates[i]);
+	relaxed_fetch_add(&shard->members, -expelled);
+}
+
+static inline void
+count_member(ByWorth *rule, LightSide side, uint32 run, int change)
+{
+	const Members *members = &rule->members[side];
+
+	if (relaxed_fetch_add(&shard_of(rule, side, run)->members, change) >= members->limit &&
+		change > 0)
+		shed_batch(rule, side, run & members->shard_mask);
+}
+
+static void
+set_stamp(ByWorth *rule, Frame frame, uint16 stamp)
+{
+	bool was_hot = relaxed_exchange(&rule->base.stamps[frame], stamp) == STAMP_HOT;
+
+	if (was_hot != (stamp == STAMP_HOT))
+		count_member(rule, SMALLER, frame / RUN_LENGTH, was_hot ? -1 : 1);
+}
+
+static LightMisses
+worth_admit(Light *light, Frame frame, PageId page)
+{
+	ByWorth *rule = (ByWorth *) light;
+	OverflowKey key = overflow_key(&rule->overflow, page);
+	int way = overflow_find(key.set, key.tag);
+
+	set_stamp(rule, frame, STAMP_HOT);
+	if (way == NO_WAY)
+		return MISSED_IN_BOTH;
+	if (overflow_free(key.set, way))
+		count_member(rule, LARGER, run_of_set(rule, key.set), -1);
+	return MISSED_IN(SMALLER);
+}
+
+/* A hit on a hot frame does not come here. */
+static LightMisses
+worth_hit(Light *light, Frame frame)
+{
+	set_stamp((ByWorth *) light, frame, STAMP_HOT);
+	return MISSED_IN(SMALLER);
+}
+
+static void
+overflow_page(ByWorth *rule, PageId page, uint64 state)
+{
+	OverflowKey key = overflow_key(&rule->overflow, page);
+	int way = overflow_find(key.set, NO_TAG);
+
+	if (unlikely(way == NO_WAY))
+	{
+		Shortlist list = {.room = 1};
+
+		rate_set(rule, run_of_set(rule, key.set), &list);
+		way = list.candidates[0].place;
+	}
+	if (overflow_put(key, way, state))
+		count_member(rule, LARGER, run_of_set(rule, key.set), 1);
+}
+
+static void
+worth_remove(Light *light, Frame frame, Removal removal)
+{
+	const Policy *policy = light->policy;
+
+	set_stamp((ByWorth *) light, frame, STAMP_UNFOLLOWED);
+	if (removal == REMOVAL_EVICTED)
+		overflow_page((ByWorth *) light, policy_page(policy, frame),
+					  policy->kind->state(policy, frame));
+}
+
+static LightMisses
+worth_lacks_cached(const Light *light, Frame frame)
+{
+	return is_hot(light, frame) ? 0 : MISSED_IN(SMALLER);
+}
+
+static LightMisses
+worth_lacks_evicted(const Light *light, PageId page)
+{
+	OverflowKey key = overflow_key(&((const ByWorth *) light)->overflow, page);
+
+	return overflow_find(key.set, key.tag) != NO_WAY ? MISSED_IN(SMALLER) : MISSED_IN_BOTH;
+}
+
+static const char *
+worth_check(const Light *light)
+{
+	const ByWorth *rule = (const ByWorth *) light;
+
+	for (LightSide side = SMALLER; side < LIGHT_SIDES; side++)
+	{
+		const Members *members = &rule->members[side];
+
+		for (uint32 shard = 0; shard <= members->shard_mask; shard++)
+		{
+			Shortlist list = {.room = 1};
+
+			for (uint32 run = shard; run < members->nruns; run += members->shard_mask + 1)
+				(side == SMALLER ? rate_frames : rate_set)(rule, run, &list);
+			if (list.rated != members->shards[shard].members)
+				return "a shard's count of members is wrong";
+			if (list.rated > members->limit + members->batch)
+				return "a shard has too many members";
+		}
+	}
+	return NULL;
+}
+
+const LightRule light_by_worth = {
+	.struct_size = sizeof(ByWorth),
+	.setup = worth_setup,
+	.admit = worth_admit,
+	.hit = worth_hit,
+	.remove = worth_remove,
+	.lacks_cached = worth_lacks_cached,
+	.lacks_evicted = worth_lacks_evicted,
+	.check = worth_check,
+};
