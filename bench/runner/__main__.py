@@ -12,12 +12,12 @@ from .errors import Refusal, RunFailed
 from .options import Options, read_options
 from .plan import plan
 from .progress import say
-from .results import Results
+from .results import INTERRUPTED, Results
 from .server import Site
 from .session import SessionRunner, describe_session
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_INTERRUPTED = 130
+_STATUS_AFTER_SIGNAL = 130
 
 
 def _ignore_signals() -> None:
@@ -64,13 +64,13 @@ def _benchmark(options: Options, arguments: argparse.Namespace) -> int:
         runner.run(cells, empty_cluster)
         status = int(runner.failed)
     except KeyboardInterrupt:
-        session.problems["interrupted"] = "The cells and pairs finished by then are kept."
-        status = _INTERRUPTED
+        session.problems[INTERRUPTED] = "The cells and pairs finished by then are kept."
+        status = _STATUS_AFTER_SIGNAL
     _ignore_signals()
     results.save()
     _report(results)
     if status:
-        say("bpreplace: interrupted; what was finished is kept." if status == _INTERRUPTED
+        say("bpreplace: interrupted; what was finished is kept." if status == _STATUS_AFTER_SIGNAL
             else "bpreplace: some cells have no result; the report says why.")
     return status
 
@@ -97,7 +97,7 @@ def main() -> int:
         say(f"bpreplace: {error}")
         return 1
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return _STATUS_AFTER_SIGNAL
 
 
 if __name__ == "__main__":

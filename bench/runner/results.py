@@ -11,6 +11,7 @@ from .components import COMPONENTS
 from .errors import Refusal
 
 CONTROL = "control"  # a second server just like the baseline
+INTERRUPTED = "interrupted"
 FIGURES = ["buffers", "data_pages", "transactions", "seconds", "p99_ms", "reads", "hits",
            "backend_writes", "bgwriter_writes", "acquisitions", "contentions", "wait_ms",
            "hold_ms", *(f"cpu_{name}_ms" for name in COMPONENTS)]
@@ -94,7 +95,10 @@ class Results:
         """Replaces one cell whole, since its runs are comparable only with each other."""
         key = runs[0].cell
         self.cells[key] = runs
+        with_results = {cell[0].session for cell in self.cells.values()}
         for session in self.sessions:
+            if session.started not in with_results:
+                session.problems.pop(INTERRUPTED, None)
             session.problems.pop(str(key), None)
             session.problems.pop(key.experiment, None)
         self.save()

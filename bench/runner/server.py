@@ -134,7 +134,7 @@ def running(site: Site, data: Path, settings: Mapping[str, str], *, patched: boo
         while not _is_ready(data, process.pid):
             if process.poll() is not None:
                 raise RunFailed("the server did not start:\n"
-                                + last_lines(log.read_text(errors="replace")))
+                                + last_lines(log.read_text(errors="replace"), 20))
             time.sleep(0.005)
         yield Server(site, process.pid, port, log)
         if keep_data:

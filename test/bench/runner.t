@@ -109,6 +109,9 @@ class Runner(harness.BenchCase):
         self.assertEqual(len(self.rows()) % 3, 0)
         self.assertIn("ycsb_read", self.report())
         self.assertEqual(list(self.scratch.glob(".s.PGSQL*")), [])
+        self.assertIn("interrupted", self.report())
+        self.bench(EXPERIMENT="sizes", WORKLOAD="ycsb_read")
+        self.assertNotIn("interrupted", self.report())
 
     def test_the_profile_finds_the_executor(self):
         if reason := why_unavailable(self.directory):
