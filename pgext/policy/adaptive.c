@@ -255,7 +255,8 @@ adaptive_describe(const Policy *policy, Frame frame, PolicyPlace *place)
 {
 	const Adaptive *adaptive = (const Adaptive *) policy;
 	Usage usage = usage_load(&adaptive->usages[frame]);
-	uint32 score = adaptive_score(adaptive, usage, usage_age(usage, relaxed_load(&adaptive->now)));
+	uint32 score =
+		adaptive_score(adaptive->groups, usage, usage_age(usage, relaxed_load(&adaptive->now)));
 
 	place->hot = usage.habit >= habit_of(2, 0);
 	place->queue = place->hot ? "reused" : usage.frequency > 0 ? "new" : "ring";

@@ -147,11 +147,11 @@ adaptive_ghost_run(const Adaptive *adaptive, uint64 hash)
 }
 
 static inline uint32
-adaptive_score(const Adaptive *adaptive, Usage usage, int age)
+adaptive_score(const Group *groups, Usage usage, int age)
 {
 	if (unlikely(usage.frequency == 0))
 		return 0;
-	return relaxed_load(&adaptive->groups[usage.group].scores[band_of(age)][usage.habit]);
+	return relaxed_load(&groups[usage.group].scores[band_of(age)][usage.habit]);
 }
 
 #endif /* BPREPLACE_ADAPTIVE_H */

@@ -31,12 +31,6 @@
 
 typedef float Table[BANDS][HABITS];
 
-typedef union FloatBits
-{
-	float value;
-	uint32 bits;
-} FloatBits;
-
 static inline float
 bounded(float rate)
 {

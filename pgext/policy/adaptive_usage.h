@@ -59,6 +59,12 @@ typedef struct UsageRun
 	Usage usages[RUN_LENGTH];
 } UsageRun;
 
+typedef union FloatBits
+{
+	float value;
+	uint32 bits;
+} FloatBits;
+
 static inline Usage
 usage_load(const Usage *usage)
 {
@@ -91,13 +97,14 @@ band_start(int band)
 	return ((2 + band % 2) << band / 2) - 2;
 }
 
+/* A float's exponent and first bit count half doublings, faster than a search for the top bit. */
 static inline int
 band_of(int age)
 {
-	uint32 shifted = Min(Max(age, 0), band_start(BANDS - 1)) + 2;
-	int doublings = 30 - __builtin_clz(shifted);
+	FloatBits two = {.value = 2};
+	FloatBits shifted = {.value = (float) (Min(Max(age, 0), band_start(BANDS - 1)) + 2)};
 
-	return 2 * doublings + (int) (shifted >> doublings) - 2;
+	return (int) ((shifted.bits - two.bits) >> 22);
 }
 
 #endif /* BPREPLACE_ADAPTIVE_USAGE_H */

@@ -31,10 +31,10 @@ typedef uint64 Rank;
 #define NO_RANK PG_UINT64_MAX
 
 static inline Rank
-rank_of(const Adaptive *adaptive, Frame frame, Usage usage, uint32 now)
+rank_of(const Group *groups, Frame frame, Usage usage, uint32 now)
 {
 	int age = usage_age(usage, now);
-	uint32 score = adaptive_score(adaptive, usage, age) + usage.dirty * DIRTY_BONUS;
+	uint32 score = adaptive_score(groups, usage, age) + usage.dirty * DIRTY_BONUS;
 	uint32 youth = PG_UINT16_MAX - Min(Max(age, 0), PG_UINT16_MAX);
 
 	if (age < SPARED_TICKS)
@@ -68,11 +68,11 @@ is_recent_victim(const Adaptive *adaptive, const PolicyCaller *caller, Frame fra
 	return false;
 }
 
-/* The rank that a frame must be under to join the runners-up. */
+/* To join the runners-up.  Filling every vacancy would mostly add frames that the next displace. */
 static inline Rank
 rank_to_beat(const PolicyCaller *caller)
 {
-	return caller->nrunners_up < CALLER_RUNNERS_UP ? NO_RANK : caller->runners_up[0];
+	return caller->nrunners_up < CALLER_RUNNERS_UP / 2 ? NO_RANK : caller->runners_up[0];
 }
 
 /* They are sorted, with the next victim last.  A frame's new rank replaces its old one. */
@@ -109,7 +109,7 @@ take_runner_up(const Adaptive *adaptive, PolicyCaller *caller, uint32 now)
 		if (frame >= adaptive->base.nframes)
 			continue;
 		usage = usage_load(&adaptive->usages[frame]);
-		if (usage.present && rank_of(adaptive, frame, usage, now) <= rank &&
+		if (usage.present && rank_of(adaptive->groups, frame, usage, now) <= rank &&
 			!policy_is_offered(&adaptive->base, frame))
 			return frame;
 	}
@@ -135,6 +135,27 @@ next_run(Adaptive *adaptive, PolicyCaller *caller)
 	return run;
 }
 
+/* Returns a bit for each frame that ranks under the limit.  Most of a miss's time is spent here. */
+static inline uint32
+rate_run(const Adaptive *adaptive, Frame first, uint32 now, Rank limit, Rank *ranks, uint32 *rated)
+{
+	const Usage *usages = &adaptive->usages[first];
+	const Group *groups = adaptive->groups;
+	uint32 contenders = 0;
+
+	for (int i = 0; i < RUN_LENGTH; i++)
+	{
+		Usage usage = usage_load(&usages[i]);
+
+		if (unlikely(!usage.present))
+			continue;
+		ranks[i] = rank_of(groups, first + i, usage, now);
+		contenders |= (uint32) (ranks[i] < limit) << i;
+		++*rated;
+	}
+	return contenders;
+}
+
 /* Adds to the runners-up.  Returns a frame that it passed over as a recent victim, if any. */
 static Frame
 sweep(Adaptive *adaptive, PolicyCaller *caller, uint32 now)
@@ -146,20 +167,17 @@ sweep(Adaptive *adaptive, PolicyCaller *caller, uint32 now)
 	for (uint32 runs = 0; runs < max_runs; runs++)
 	{
 		Frame first = next_run(adaptive, caller) * RUN_LENGTH;
+		Rank ranks[RUN_LENGTH];
+		uint32 contenders = rate_run(adaptive, first, now, rank_to_beat(caller), ranks, &rated);
 
-		for (Frame frame = first; frame < first + RUN_LENGTH; frame++)
+		for (; contenders != 0; contenders &= contenders - 1)
 		{
-			Usage usage = usage_load(&adaptive->usages[frame]);
-			Rank rank;
+			Rank rank = ranks[__builtin_ctz(contenders)];
 
-			if (!usage.present)
+			if (rank >= rank_to_beat(caller) || policy_is_offered(&adaptive->base, (Frame) rank))
 				continue;
-			rated++;
-			rank = rank_of(adaptive, frame, usage, now);
-			if (likely(rank >= rank_to_beat(caller)) || policy_is_offered(&adaptive->base, frame))
-				continue;
-			if (is_recent_victim(adaptive, caller, frame))
-				last_resort = frame;
+			if (is_recent_victim(adaptive, caller, (Frame) rank))
+				last_resort = (Frame) rank;
 			else
 				add_runner_up(caller, rank);
 		}
