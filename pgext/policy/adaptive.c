@@ -90,10 +90,11 @@ count_admission(Adaptive *adaptive, Frame frame, uint32 admissions)
 static void
 count_reuse(Adaptive *adaptive, PageId page, Usage usage, uint32 now)
 {
+	uint32 learned_until = relaxed_load(&adaptive->learned_until);
 	uint32 *reuses;
 	uint32 count;
 
-	if ((int32) (now - relaxed_load(&adaptive->learned_until)) > MAX_ARREARS_TICKS ||
+	if (learned_until == 0 || (int32) (now - learned_until) > MAX_ARREARS_TICKS ||
 		(page_hash(page ^ (uint64) now << 40) & (adaptive_thinning(adaptive) - 1)) != 0)
 		return;
 	reuses = &adaptive->groups[usage.group].reuses[band_of(usage_age(usage, now))][usage.habit];
@@ -192,7 +193,6 @@ count_hit(Adaptive *adaptive, Frame frame, Usage seen, uint32 now)
 	replace_usage(adaptive, frame, seen, usage);
 }
 
-/* The hotter a page, the longer its hits go unrecorded: half a tick for each use it has. */
 static void
 adaptive_hit(Policy *policy, Frame frame)
 {
@@ -200,7 +200,7 @@ adaptive_hit(Policy *policy, Frame frame)
 	Usage usage = usage_load(&adaptive->usages[frame]);
 	uint32 now = relaxed_load(&adaptive->now);
 
-	if (usage_age(usage, now) > (int) (usage.frequency / (2 * ONE_USE)))
+	if (usage_age(usage, now) > quiet_ticks(usage, relaxed_load(&adaptive->patience)))
 		count_hit(adaptive, frame, usage, now);
 }
 

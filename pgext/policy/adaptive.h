@@ -64,6 +64,7 @@ typedef struct Learner
 	uint32 frame_run; /* where the census stands */
 	uint32 ghost_run;
 	uint32 next_group;
+	float patience;
 	Baseline *baseline;
 	uint32 *votes; /* by group */
 	Challenger *challengers;
@@ -74,10 +75,11 @@ typedef struct Adaptive
 	Policy base;
 	char padding1[PG_CACHE_LINE_SIZE];
 
-	/* Everyone reads these, and the first two change once a tick. */
+	/* Everyone reads these, and the first three change once a tick. */
 	uint32 now;
-	uint32 learned_until;
-	Usage *usages; /* by frame, in whole runs */
+	uint32 learned_until; /* 0 until a victim is first wanted */
+	uint32 patience;      /* see quiet_ticks() */
+	Usage *usages;        /* by frame, in whole runs */
 	UsageRun *ghosts;
 	Group *groups;
 	uint32 *owners; /* the file of each group, or 0 */
@@ -118,6 +120,7 @@ extern double adaptive_hits_per_turnover(uint32 score);
 extern uint64 adaptive_state(const Policy *policy, Frame frame);
 extern uint32 adaptive_worth(const Policy *policy, uint64 state);
 extern Frame adaptive_find_victim(Adaptive *adaptive, PolicyCaller *caller);
+extern uint32 adaptive_marginal_score(const PolicyCaller *caller);
 
 static inline uint32
 tour_next(Tour tour, uint32 run)

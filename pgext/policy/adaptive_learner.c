@@ -13,13 +13,22 @@
 
 /* There is a slice every tick, unless the pool is so small that it would cost too much. */
 #define MIN_MISSES_PER_SLICE 32
-#define MIN_MISSES_PER_FIT 256
+
+/* A fit is the dearest part of a slice.  At first every slice has one, to learn fast. */
+#define MISSES_PER_FIT 256
+#define MIN_FITS_PER_TURNOVER 16
+#define EAGER_SLICES 256
 
 /* The census visits a run of frames and one of ghosts for so many misses, up to a limit. */
 #define MISSES_PER_CENSUS_RUN 4
 #define MAX_CENSUS_RUNS 64
 
 #define SLICES_PER_FADE 1024
+
+/* Patience is at most this share of the time that a marginal page waits for a hit. */
+#define PATIENCE_SHARE (1.0 / 16)
+#define PATIENCE_GAIN_PER_TICK (1.0F / 8)
+#define MAX_PATIENCE_TICKS (TICKS_PER_TURNOVER / 4)
 
 static void
 take_census(Adaptive *adaptive, const Usage *usages, Tour tour, uint32 *position, uint32 runs,
@@ -83,19 +92,40 @@ fit_next_group(Adaptive *adaptive)
 	learner->next_group = group;
 }
 
+/*
+ * Ignoring a hot page's hits saves writes, but hides for as long that it has gone
+ * cold.  That matters when even the victims are valuable, so patience then ends.
+ */
+static void
+adjust_patience(Adaptive *adaptive, const PolicyCaller *caller, uint32 ticks)
+{
+	Learner *learner = &adaptive->learner;
+	double marginal = adaptive_hits_per_turnover(adaptive_marginal_score(caller));
+
+	learner->patience += (float) ticks * PATIENCE_GAIN_PER_TICK;
+	learner->patience = Min(learner->patience, MAX_PATIENCE_TICKS);
+	if (learner->patience * marginal > PATIENCE_SHARE * TICKS_PER_TURNOVER)
+		learner->patience = (float) (PATIENCE_SHARE * TICKS_PER_TURNOVER / marginal);
+	relaxed_store(&adaptive->patience, (uint32) learner->patience);
+}
+
 static void
 learn_slice(Adaptive *adaptive, PolicyCaller *caller, uint32 ticks)
 {
 	Learner *learner = &adaptive->learner;
 	uint32 misses = (uint32) ((uint64) ticks * adaptive->base.capacity / TICKS_PER_TURNOVER);
 	uint32 runs = Min(misses / MISSES_PER_CENSUS_RUN, MAX_CENSUS_RUNS);
+	uint32 fit_period =
+		Min(MISSES_PER_FIT / misses, TICKS_PER_TURNOVER / MIN_FITS_PER_TURNOVER / ticks);
 
 	take_census(adaptive, adaptive->usages, adaptive->frame_tour, &learner->frame_run, runs, ticks);
 	take_census(adaptive, (const Usage *) adaptive->ghosts, adaptive->ghost_tour,
 				&learner->ghost_run, runs, ticks);
-	if (learner->slices++ % Max(MIN_MISSES_PER_FIT / misses, 1) == 0)
+	if (learner->slices < EAGER_SLICES || learner->slices % Max(fit_period, 1) == 0)
 		fit_next_group(adaptive);
+	learner->slices++;
 	cast_votes(adaptive, caller);
+	adjust_patience(adaptive, caller, ticks);
 }
 
 /* In ticks.  A value far below zero would mean that the clock has lapped the learner. */
@@ -129,7 +159,8 @@ adaptive_learn(Adaptive *adaptive, PolicyCaller *caller)
 	{
 		uint32 ticks =
 			1 + (MIN_MISSES_PER_SLICE * TICKS_PER_TURNOVER - 1) / adaptive->base.capacity;
-		uint32 skipped = (uint32) arrears - Min((uint32) arrears, MAX_ARREARS_TICKS);
+		uint32 owed = relaxed_load(&adaptive->learned_until) == 0 ? 0 : MAX_ARREARS_TICKS;
+		uint32 skipped = (uint32) arrears - Min((uint32) arrears, owed);
 
 		relaxed_fetch_add(&adaptive->learned_until, skipped + ticks);
 		learn_slice(adaptive, caller, ticks);

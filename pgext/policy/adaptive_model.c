@@ -14,7 +14,7 @@
 #include "policy/adaptive.h"
 
 /* Counts lose about two thirds of their weight in this time. */
-#define MEMORY_TICKS (16 * TICKS_PER_TURNOVER)
+#define MEMORY_TICKS (8 * TICKS_PER_TURNOVER)
 
 /* An expectation weighs as much as this many reuses. */
 #define PRIOR_REUSES 4.0F

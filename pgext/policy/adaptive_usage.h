@@ -84,6 +84,13 @@ usage_age(Usage usage, uint32 now)
 	return (int) ((now - usage.stamp + FUTURE_TICKS) & STAMP_MASK) - FUTURE_TICKS;
 }
 
+/* Hits up to this age go unrecorded: half a tick for each use, up to the pool's patience. */
+static inline int
+quiet_ticks(Usage usage, uint32 patience)
+{
+	return (int) Min((uint32) usage.frequency / (2 * ONE_USE), patience);
+}
+
 static inline int
 habit_of(int level, int gap)
 {

@@ -23,7 +23,8 @@
 /* Keeping a dirty page until its next use may save a write as well as a read. */
 #define DIRTY_BONUS (SCORE_PER_DOUBLING / 2)
 
-#define SPARED_SCORE PG_UINT16_MAX
+/* Far above any other, yet a finite float. */
+#define SPARED_SCORE 0xC000
 
 /* Orders frames by score, then the oldest first.  The low half is the frame. */
 typedef uint64 Rank;
@@ -31,13 +32,14 @@ typedef uint64 Rank;
 #define NO_RANK PG_UINT64_MAX
 
 static inline Rank
-rank_of(const Group *groups, Frame frame, Usage usage, uint32 now)
+rank_of(const Group *groups, Frame frame, Usage usage, uint32 now, uint32 patience)
 {
 	int age = usage_age(usage, now);
 	uint32 score = adaptive_score(groups, usage, age) + usage.dirty * DIRTY_BONUS;
 	uint32 youth = PG_UINT16_MAX - Min(Max(age, 0), PG_UINT16_MAX);
 
-	if (age < SPARED_TICKS)
+	/* While its hits go unrecorded, a page's age says nothing against it. */
+	if (age < SPARED_TICKS + quiet_ticks(usage, patience))
 		score = SPARED_SCORE;
 	return (Rank) (score << 16 | youth) << 32 | frame;
 }
@@ -100,6 +102,8 @@ add_runner_up(PolicyCaller *caller, Rank rank)
 static Frame
 take_runner_up(const Adaptive *adaptive, PolicyCaller *caller, uint32 now)
 {
+	uint32 patience = relaxed_load(&adaptive->patience);
+
 	while (caller->nrunners_up > 0)
 	{
 		Rank rank = caller->runners_up[--caller->nrunners_up];
@@ -109,7 +113,7 @@ take_runner_up(const Adaptive *adaptive, PolicyCaller *caller, uint32 now)
 		if (frame >= adaptive->base.nframes)
 			continue;
 		usage = usage_load(&adaptive->usages[frame]);
-		if (usage.present && rank_of(adaptive->groups, frame, usage, now) <= rank &&
+		if (usage.present && rank_of(adaptive->groups, frame, usage, now, patience) <= rank &&
 			!policy_is_offered(&adaptive->base, frame))
 			return frame;
 	}
@@ -141,6 +145,7 @@ rate_run(const Adaptive *adaptive, Frame first, uint32 now, Rank limit, Rank *ra
 {
 	const Usage *usages = &adaptive->usages[first];
 	const Group *groups = adaptive->groups;
+	uint32 patience = relaxed_load(&adaptive->patience);
 	uint32 contenders = 0;
 
 	for (int i = 0; i < RUN_LENGTH; i++)
@@ -149,7 +154,7 @@ rate_run(const Adaptive *adaptive, Frame first, uint32 now, Rank limit, Rank *ra
 
 		if (unlikely(!usage.present))
 			continue;
-		ranks[i] = rank_of(groups, first + i, usage, now);
+		ranks[i] = rank_of(groups, first + i, usage, now, patience);
 		contenders |= (uint32) (ranks[i] < limit) << i;
 		++*rated;
 	}
@@ -224,4 +229,11 @@ adaptive_find_victim(Adaptive *adaptive, PolicyCaller *caller)
 		prefetch_ahead(adaptive, caller, victim);
 	}
 	return victim;
+}
+
+/* About what a page must score to stay, as far as this process knows.  0 if it does not. */
+uint32
+adaptive_marginal_score(const PolicyCaller *caller)
+{
+	return caller->nrunners_up > 0 ? (uint32) (caller->runners_up[0] >> 48) : 0;
 }

@@ -86,6 +86,13 @@ slow_drift(Stream *stream)
 	return read_of(1, (uint32) (stream->step / 40) + uniform(stream, 0.9));
 }
 
+/* The pool only just holds it, so every page that has gone cold must be noticed at once. */
+static Reference
+tight_drift(Stream *stream)
+{
+	return read_of(1, (uint32) (stream->step / 100) + uniform(stream, 1));
+}
+
 static Reference
 moving_skew(Stream *stream)
 {
@@ -178,6 +185,7 @@ const Workload workloads[] = {
 	{"clean_jumps", clean_jumps, 1.02},
 	{"fast_drift", fast_drift, 1.02},
 	{"slow_drift", slow_drift, 1.02},
+	{"tight_drift", tight_drift, 1.02},
 	{"moving_skew", moving_skew, 1.02},
 	{"loop", loop, 0.3},
 	{"range_scans", range_scans, 0.95},
