@@ -75,7 +75,7 @@ WHERE relation IS NOT NULL AND reldatabase IN (0,
 COMMENT ON FUNCTION bpreplace_relations() IS 'as the view, but by file and for all databases';
 COMMENT ON VIEW bpreplace_relations IS 'use of shared buffers by this database''s relations and the shared catalogs';
 COMMENT ON COLUMN bpreplace_relations.buffers IS 'pages cached now, in all forks';
-COMMENT ON COLUMN bpreplace_relations.reuse_probability IS 'learned chance that a page read for the first time is used again within one turnover of the pool';
+COMMENT ON COLUMN bpreplace_relations.reuse_probability IS 'learned chance that a page, once used, is used again within one turnover of the pool';
 
 CREATE FUNCTION bpreplace_reset() RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
 COMMENT ON FUNCTION bpreplace_reset() IS 'zero all counters, keeping what the policy has learned';

@@ -238,7 +238,7 @@ publish_scores(Group *group, Table rates)
 	}
 }
 
-/* From the bare counts of the two lowest levels, leaving out correlated uses. */
+/* Within one turnover, from the bare counts of all habits, leaving out correlated uses. */
 static float
 reuse_probability(Table reuses, Table exposure)
 {
@@ -249,13 +249,15 @@ reuse_probability(Table reuses, Table exposure)
 		float seen = 0;
 		float waited = 0;
 
-		for (int habit = 0; habit < habit_of(2, 0); habit++)
+		for (int habit = 0; habit < HABITS; habit++)
 		{
 			seen += reuses[band][habit];
 			waited += exposure[band][habit];
 		}
+
+		/* No page waits this long: all are used before, or the group is too new to tell. */
 		if (waited < band_width(band))
-			return NO_FORECAST;
+			return expected_reuses > 1 ? 1 : NO_FORECAST;
 		expected_reuses += seen / waited * band_width(band);
 	}
 	return 1 - expf(-expected_reuses);

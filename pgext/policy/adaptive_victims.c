@@ -54,8 +54,10 @@ uint32
 adaptive_worth(const Policy *policy, uint64 state)
 {
 	const Adaptive *adaptive = (const Adaptive *) policy;
+	Rank rank = rank_of(adaptive->groups, 0, (Usage){.word = state}, relaxed_load(&adaptive->now),
+						relaxed_load(&adaptive->patience));
 
-	return rank_of(adaptive, 0, (Usage){.word = state}, relaxed_load(&adaptive->now)) >> 32;
+	return (uint32) (rank >> 32);
 }
 
 /* It was refused, or holds the page that this process has just read. */

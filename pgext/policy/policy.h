@@ -138,8 +138,8 @@ typedef struct PolicyKind
 	void (*prefetch)(const Policy *policy, Frame frame);
 
 	/*
-	 * The learned chance that a page of this page_file(), read for the first time, is used
-	 * again within one turnover of the pool.  Returns false if unknown.  Needs no lock.
+	 * The learned chance that a page of this page_file(), once used, is used again within
+	 * one turnover of the pool.  Returns false if unknown.  Needs no lock.
 	 */
 	bool (*reuse_probability)(const Policy *policy, uint32 file, double *probability);
 

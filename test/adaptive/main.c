@@ -251,7 +251,7 @@ reuse_of(const SimPool *pool, uint32 relation)
 	return policy_adaptive.reuse_probability(pool->policy, file, &chance) ? chance : -1;
 }
 
-/* A third of the references each: uniform in one table, a scan, and 100,000 tiny tables. */
+/* In turn: uniform reads of one table, a scan, a small hot table, and 100,000 tiny ones. */
 static void
 test_reuse_probability(void)
 {
@@ -267,12 +267,14 @@ test_reuse_probability(void)
 	{
 		misses += read_page(pool, 1, scale_to(pg_prng_uint32(&stream.random), table));
 		misses += read_page(pool, 2, step);
+		misses += read_page(pool, 400000, step % 500);
 		misses += read_page(pool, 3 + scale_to(pg_prng_uint32(&stream.random), 100000), 0);
 	}
 	expected = 1 - exp(-(double) steps / misses * stream.frames / table);
 	ok(fabs(reuse_of(pool, 1) - expected) < 0.04, "it is %.2f for uniform reads, in theory %.2f",
 	   reuse_of(pool, 1), expected);
 	ok(reuse_of(pool, 2) >= 0 && reuse_of(pool, 2) < 0.01, "and nil for a scan");
+	ok(reuse_of(pool, 400000) > 0.95, "and all but certain for a table whose pages are all hot");
 	ok(reuse_of(pool, 3) < 0, "minor relations have none of their own");
 
 	/* Far more tables than there are groups take their turn. */
