@@ -108,6 +108,6 @@ class Results:
                          json.dumps([asdict(session) for session in self.sessions], indent=1))
         rows: list[list[object]] = [["session", *CellKey._fields, "variant", "pair", *FIGURES]]
         rows += [[run.session, *run.cell, run.variant, run.pair,
-                  *(f"{run.figures[name]:.12g}" if name in run.figures else "" for name in FIGURES)]
+                  *(str(run.figures.get(name, "")).removesuffix(".0") for name in FIGURES)]
                  for runs in self.cells.values() for run in runs]
         write_atomically(self.directory / "runs.csv", csv_text(rows))

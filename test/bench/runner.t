@@ -61,9 +61,13 @@ class Runner(harness.BenchCase):
         for plot in plots:
             ElementTree.parse(plot)
             self.assertIn(f"(plots/{plot.name})", self.report("report.md"))
-        (self.output / "report.html").unlink()
+        # Plots are only counted, as matplotlib does not promise the same bytes twice.
+        tables = self.report("report.md")
+        for name in ("report.html", "report.md"):
+            (self.output / name).unlink()
         self.bench(REDRAW="1")
-        self.assertEqual(self.report(), page)
+        self.assertEqual(self.report("report.md"), tables)
+        self.assertEqual(self.report().count("<img"), len(plots))
 
     def test_a_later_run_replaces_only_its_own_cells(self):
         common = {"EXPERIMENT": "sizes", "WORKLOAD": "ycsb_write", "CLIENTS": "1"}
