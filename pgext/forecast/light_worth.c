@@ -5,6 +5,9 @@
  * The hot set and the overflow each shed their least valuable members.  In place of
  * the paper's scan of the pool, a hand rates a few members for each that must go.
  *
+ * These policies count time in misses.  While the pool has next to none, they learn
+ * nothing and all pages look alike, so the hot set is then kept as by CLOCK.
+ *
  * Nothing takes a lock.  A member comes and goes by one atomic operation, whose
  * winner changes the count.  A large pool is cut into shards that each keep their
  * share of the members, so that processes seldom write the same count.
@@ -15,6 +18,10 @@
 #include "forecast/light_rule.h"
 
 #define STAMP_HOT FIRST_EPOCH
+#define STAMP_PASSED (STAMP_HOT + 1) /* hot too, but unused since CLOCK's hand came by */
+
+/* The policy's judgement is trusted for this many victims for each of its own. */
+#define TRUST_PER_EVICTION 4
 
 #define FRAMES_PER_SHARD 4096
 #define MAX_SHARDS 256
@@ -25,7 +32,7 @@
 /* Members leave in batches, which finds better victims for the same work. */
 #define MAX_BATCH 16
 #define MEMBERS_PER_BATCHED 64
-#define RATED_PER_VICTIM 8
+#define RATED_PER_VICTIM 5
 #define MIN_RATED 32
 #define MAX_RUNS 256
 
@@ -41,6 +48,7 @@ typedef union Shard
 	{
 		int32 members;
 		uint32 hand;
+		int32 trust; /* of the hot set; a lost update does no harm */
 	};
 	char padded[PG_CACHE_LINE_SIZE];
 } Shard;
@@ -77,6 +85,8 @@ typedef struct Shortlist
 	int rated;
 	Candidate candidates[MAX_BATCH];
 } Shortlist;
+
+typedef void (*Rater)(const ByWorth *rule, uint32 run, Shortlist *list);
 
 static void
 members_setup(Members *members, Arena *arena, uint32 size, uint32 nruns)
@@ -120,7 +130,7 @@ run_of_set(const ByWorth *rule, const OverflowSet *set)
 static inline bool
 is_hot(const Light *light, Frame frame)
 {
-	return relaxed_load(&light->stamps[frame]) == STAMP_HOT;
+	return relaxed_load(&light->stamps[frame]) >= STAMP_HOT;
 }
 
 static inline void
@@ -139,17 +149,38 @@ consider(Shortlist *list, Candidate candidate)
 	list->candidates[hole] = candidate;
 }
 
+static inline Frame
+end_of_run(const ByWorth *rule, uint32 run)
+{
+	return Min((run + 1) * RUN_LENGTH, rule->base.policy->nframes);
+}
+
 static void
 rate_frames(const ByWorth *rule, uint32 run, Shortlist *list)
 {
 	const Policy *policy = rule->base.policy;
 
-	for (Frame frame = run * RUN_LENGTH; frame < Min((run + 1) * RUN_LENGTH, policy->nframes);
-		 frame++)
+	for (Frame frame = run * RUN_LENGTH; frame < end_of_run(rule, run); frame++)
 		if (is_hot(&rule->base, frame))
 			consider(list,
 					 (Candidate){policy->kind->worth(policy, policy->kind->state(policy, frame)),
 								 run, (int) (frame % RUN_LENGTH)});
+}
+
+/* Lists the frames that were passed before, and marks the rest. */
+static void
+pass_frames(const ByWorth *rule, uint32 run, Shortlist *list)
+{
+	for (Frame frame = run * RUN_LENGTH; frame < end_of_run(rule, run); frame++)
+	{
+		uint16 *stamp = &rule->base.stamps[frame];
+		uint16 seen = relaxed_load(stamp);
+
+		if (seen == STAMP_PASSED)
+			consider(list, (Candidate){0, run, (int) (frame % RUN_LENGTH)});
+		else if (seen == STAMP_HOT)
+			relaxed_compare_exchange(stamp, &seen, STAMP_PASSED);
+	}
 }
 
 static void
@@ -168,12 +199,14 @@ rate_set(const ByWorth *rule, uint32 run, Shortlist *list)
 static bool
 expel(ByWorth *rule, LightSide side, Candidate victim)
 {
-	uint16 hot = STAMP_HOT;
+	uint16 *stamp;
+	uint16 seen;
 
 	if (side == LARGER)
 		return overflow_free(&rule->overflow.sets[victim.run], victim.place);
-	return relaxed_compare_exchange(&rule->base.stamps[victim.run * RUN_LENGTH + victim.place],
-									&hot, STAMP_FOLLOWED);
+	stamp = &rule->base.stamps[victim.run * RUN_LENGTH + victim.place];
+	seen = relaxed_load(stamp);
+	return seen >= STAMP_HOT && relaxed_compare_exchange(stamp, &seen, STAMP_FOLLOWED);
 }
 
 /* The hand jumps between runs, since neighbouring frames were often filled together. */
@@ -186,16 +219,21 @@ shed_batch(ByWorth *rule, LightSide side, uint32 shard_number)
 	uint32 nruns = (members->nruns - shard_number + nshards - 1) / nshards;
 	uint32 step = (uint32) (STRIDE % nruns);
 	uint32 hand = relaxed_load(&shard->hand);
-	int wanted = Max(MIN_RATED, members->batch * RATED_PER_VICTIM);
+	int32 trust = relaxed_load(&shard->trust);
+	bool by_clock = side == SMALLER && trust <= 0;
+	int wanted = by_clock ? members->batch : Max(MIN_RATED, members->batch * RATED_PER_VICTIM);
+	uint32 max_runs = Min(by_clock ? 2 * nruns : nruns, MAX_RUNS);
+	Rater rate = side == LARGER ? rate_set : by_clock ? pass_frames : rate_frames;
 	Shortlist list = {.room = members->batch};
 	int expelled = 0;
 
-	for (uint32 i = 0; i < Min(nruns, MAX_RUNS) && list.rated < wanted; i++)
+	for (uint32 i = 0; i < max_runs && list.rated < wanted; i++)
 	{
 		hand += hand + step < nruns ? step : step - nruns;
-		(side == SMALLER ? rate_frames : rate_set)(rule, hand * nshards + shard_number, &list);
+		rate(rule, hand * nshards + shard_number, &list);
 	}
 	relaxed_store(&shard->hand, hand);
+	relaxed_store(&shard->trust, Max(trust - list.length, 0));
 
 	for (int i = 0; i < list.length; i++)
 		expelled += expel(rule, side, list.candidates[i]);
@@ -212,13 +250,15 @@ count_member(ByWorth *rule, LightSide side, uint32 run, int change)
 		shed_batch(rule, side, run & members->shard_mask);
 }
 
-static void
+/* Returns whether the frame was hot. */
+static bool
 set_stamp(ByWorth *rule, Frame frame, uint16 stamp)
 {
-	bool was_hot = relaxed_exchange(&rule->base.stamps[frame], stamp) == STAMP_HOT;
+	bool was_hot = relaxed_exchange(&rule->base.stamps[frame], stamp) >= STAMP_HOT;
 
-	if (was_hot != (stamp == STAMP_HOT))
+	if (was_hot != (stamp >= STAMP_HOT))
 		count_member(rule, SMALLER, frame / RUN_LENGTH, was_hot ? -1 : 1);
+	return was_hot;
 }
 
 static LightMisses
@@ -236,12 +276,15 @@ worth_admit(Light *light, Frame frame, PageId page)
 	return MISSED_IN(SMALLER);
 }
 
-/* A hit on a hot frame does not come here. */
+/* Under CLOCK, a page that joins the hot set must be used again before the hand comes. */
 static LightMisses
 worth_hit(Light *light, Frame frame)
 {
-	set_stamp((ByWorth *) light, frame, STAMP_HOT);
-	return MISSED_IN(SMALLER);
+	ByWorth *rule = (ByWorth *) light;
+	const Shard *shard = shard_of(rule, SMALLER, frame / RUN_LENGTH);
+	bool on_probation = !is_hot(light, frame) && relaxed_load(&shard->trust) <= 0;
+
+	return set_stamp(rule, frame, on_probation ? STAMP_PASSED : STAMP_HOT) ? 0 : MISSED_IN(SMALLER);
 }
 
 static void
@@ -264,12 +307,16 @@ overflow_page(ByWorth *rule, PageId page, uint64 state)
 static void
 worth_remove(Light *light, Frame frame, Removal removal)
 {
+	ByWorth *rule = (ByWorth *) light;
 	const Policy *policy = light->policy;
+	int32 *trust = &shard_of(rule, SMALLER, frame / RUN_LENGTH)->trust;
 
-	set_stamp((ByWorth *) light, frame, STAMP_UNFOLLOWED);
-	if (removal == REMOVAL_EVICTED)
-		overflow_page((ByWorth *) light, policy_page(policy, frame),
-					  policy->kind->state(policy, frame));
+	set_stamp(rule, frame, STAMP_UNFOLLOWED);
+	if (removal != REMOVAL_EVICTED)
+		return;
+	if (relaxed_load(trust) < rule->members[SMALLER].limit)
+		relaxed_store(trust, relaxed_load(trust) + TRUST_PER_EVICTION);
+	overflow_page(rule, policy_page(policy, frame), policy->kind->state(policy, frame));
 }
 
 static LightMisses

@@ -210,6 +210,14 @@ beside_short_lived_pages(Rig *rig, uint32 step)
 	refer(rig, page_id(2, 0, step), false);
 }
 
+/* Zipf's law over pages that all fit, so a policy that counts time in misses stands still. */
+static void
+skewed_and_cached(Rig *rig, uint32 step)
+{
+	for (int i = 0; i < 4; i++)
+		refer(rig, page_id(1, 0, (uint32) pow(1000, pg_prng_double(&rig->random))), false);
+}
+
 static void
 test_error(const PolicyKind *kind, Step step, double allowed, const char *claim)
 {
@@ -308,6 +316,7 @@ main(void)
 		test_error(kind, skewed, next->allowed, "is accurate on skewed references");
 		test_error(kind, beside_a_scan, blurred, "is accurate beside a ring's scan");
 		test_error(kind, beside_short_lived_pages, blurred, "is accurate beside drops");
+		test_error(kind, skewed_and_cached, 0.25, "is close when the pool never evicts");
 		test_all_cached(kind);
 		if (kind->locking != POLICY_LOCKED)
 			test_races(kind);
