@@ -40,6 +40,8 @@ ifeq ($(wildcard $(PGXS)),)
 $(error "$(PG_CONFIG)" leads to no PostgreSQL server headers: run "make server PREFIX=DIR", or set PG_CONFIG to the pg_config of a patched server)
 endif
 
+# PostgreSQL's own dependency tracking confuses files of one name in different directories.
+override autodepend =
 include $(PGXS)
 
 PG_PROVE_FLAGS += -I test/perl
@@ -57,6 +59,12 @@ $(OBJS) $(OBJS:.o=.bc): $(HEADERS_OF_EXTENSION)
 FRONTEND_CC = $(CC) $(CFLAGS) -DFRONTEND $(CPPFLAGS)
 FRONTEND_LIBS = $(LDFLAGS) -L$(pkglibdir) -lpgcommon -lpgport -lm
 SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all
+
+SANITIZED_POLICIES = $(POLICY_SOURCES:%.c=build/sanitized/%.o)
+
+build/sanitized/%.o: %.c $(HEADERS_OF_EXTENSION)
+	@mkdir -p $(@D)
+	$(FRONTEND_CC) $(SANITIZE) -c $< -o $@
 
 installcheck: test-programs
 

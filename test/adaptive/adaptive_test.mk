@@ -2,9 +2,9 @@
 
 ADAPTIVE_TEST_SOURCES = $(filter-out %/trace.c,$(wildcard test/adaptive/*.[ch]))
 
-build/adaptive_test: $(ADAPTIVE_TEST_SOURCES) $(wildcard pgext/policy/*.[ch])
+build/adaptive_test: $(ADAPTIVE_TEST_SOURCES) $(SANITIZED_POLICIES)
 	@mkdir -p build
-	$(FRONTEND_CC) $(SANITIZE) -pthread $(filter %.c,$^) $(FRONTEND_LIBS) -o $@
+	$(FRONTEND_CC) $(SANITIZE) -pthread $(filter %.c %.o,$^) $(FRONTEND_LIBS) -o $@
 
 build/synthetic_trace: test/adaptive/trace.c $(wildcard test/adaptive/workloads.[ch]) pgext/policy/page.h
 	@mkdir -p build

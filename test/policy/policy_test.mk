@@ -1,8 +1,8 @@
 # The policies against their naive models, under the sanitizers.
 
-build/policy_test: $(wildcard test/policy/*.[ch] pgext/policy/*.[ch])
+build/policy_test: $(wildcard test/policy/*.[ch]) $(SANITIZED_POLICIES)
 	@mkdir -p build
-	$(FRONTEND_CC) $(SANITIZE) $(filter %.c,$^) $(FRONTEND_LIBS) -o $@
+	$(FRONTEND_CC) $(SANITIZE) $(filter %.c %.o,$^) $(FRONTEND_LIBS) -o $@
 
 test-programs: build/policy_test
 .PHONY: test-programs
