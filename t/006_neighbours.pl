@@ -28,18 +28,17 @@ like(sql($node, 'EXPLAIN (ANALYZE) SELECT sum(id) FROM large'),
 for my $policy (all_policies($node))
 {
 	set_policy($node, $policy);
-	is(sql($node, "SELECT pg_prewarm('large'), bpreplace_verify()"),
-		'3000|t', "$policy: pg_prewarm of more than fits");
+	is(sql($node, "SELECT pg_prewarm('large'), bpreplace_verify();
+			SELECT buffers_unused FROM pg_buffercache_summary()"),
+		"3000|t\n0", "$policy: pg_prewarm of more than fits");
 
 	is( sql(
 			$node, "SELECT buffers_evicted > 1900 FROM pg_buffercache_evict_all();
 			SELECT count(queue) < 200, bpreplace_verify() FROM bpreplace_buffers"),
 		"t\nt|t",
 		"$policy: pg_buffercache's eviction");
-
-	# A restart brings back the free list, and with it room for the small table.
-	$node->restart;
-	is(sql($node, "SELECT pg_prewarm('small'); $cached"), "100\n100", "$policy: pg_prewarm");
+	is(sql($node, "SELECT pg_prewarm('small'); $cached"),
+		"100\n100", "$policy: the evicted buffers are used again");
 
 	my $log_start = -s $node->logfile;
 	$node->restart;

@@ -15,6 +15,7 @@ my $node = start_server(
 	bgwriter_lru_multiplier => 10);
 add_probes($node);
 create_pages($node, 'written', 2500);
+create_pages($node, 'unread', 20);
 sql($node, 'CREATE EXTENSION pg_buffercache');
 
 my $dirty_everything = <<~'SQL';
@@ -31,7 +32,8 @@ for my $policy (main_policies($node))
 {
 	configure($node, bgwriter_lru_maxpages => 0);
 	set_policy($node, $policy);
-	sql($node, "SELECT pg_stat_reset_shared('bgwriter'); SET enable_seqscan = off; $dirty_everything");
+	sql($node, "SELECT pg_stat_reset_shared('bgwriter'), pg_buffercache_evict_relation('unread');
+		SET enable_seqscan = off; $dirty_everything");
 	is(sql($node, 'SELECT buffers_clean FROM pg_stat_bgwriter'),
 		0, "$policy: nothing is cleaned with bgwriter_lru_maxpages = 0");
 
@@ -46,7 +48,7 @@ for my $policy (main_policies($node))
 
 	is( sql($node, <<~'SQL') =~ s/.*\n//sr, 't|0', "$policy: the next evictions write nothing");
 		SELECT bpreplace_reset();
-		SELECT count(probe_read('written', g * 31)) FROM generate_series(0, 79) g;
+		SELECT count(probe_read('unread', g)) FROM generate_series(0, 19) g;
 		SELECT evictions > 0, dirty_evictions FROM bpreplace_stats;
 		SQL
 }
