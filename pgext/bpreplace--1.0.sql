@@ -3,7 +3,8 @@
 CREATE FUNCTION bpreplace_stats(
     OUT policy text, OUT hits bigint, OUT misses bigint, OUT hit_ratio float8,
     OUT evictions bigint, OUT dirty_evictions bigint, OUT fallbacks bigint,
-    OUT stats_reset timestamptz, OUT new_pages bigint, OUT swizzled_hits bigint)
+    OUT stats_reset timestamptz, OUT new_pages bigint, OUT swizzled_hits bigint,
+    OUT reads_saved bigint)
 RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE ROWS 1;
 
 CREATE VIEW bpreplace_stats AS SELECT * FROM bpreplace_stats();
@@ -15,9 +16,10 @@ COMMENT ON COLUMN bpreplace_stats.misses IS 'pages that had to be read';
 COMMENT ON COLUMN bpreplace_stats.hit_ratio IS 'hits / (hits + misses)';
 COMMENT ON COLUMN bpreplace_stats.evictions IS 'pages that gave up their buffer, in rings too';
 COMMENT ON COLUMN bpreplace_stats.dirty_evictions IS 'evictions that had to write the page first';
-COMMENT ON COLUMN bpreplace_stats.fallbacks IS 'victims left to the clock sweep for want of a usable candidate';
+COMMENT ON COLUMN bpreplace_stats.fallbacks IS 'victims chosen without the policy, for want of a usable candidate';
 COMMENT ON COLUMN bpreplace_stats.new_pages IS 'pages that took a buffer without being read';
 COMMENT ON COLUMN bpreplace_stats.swizzled_hits IS 'hits that skipped the buffer mapping table';
+COMMENT ON COLUMN bpreplace_stats.reads_saved IS 'reads that stock would have made on top, by the shadow forecasts';
 
 CREATE FUNCTION bpreplace_locks(
     OUT acquisitions bigint, OUT contentions bigint,
@@ -76,6 +78,36 @@ COMMENT ON FUNCTION bpreplace_relations() IS 'as the view, but by file and for a
 COMMENT ON VIEW bpreplace_relations IS 'use of shared buffers by this database''s relations and the shared catalogs';
 COMMENT ON COLUMN bpreplace_relations.buffers IS 'pages cached now, in all forks';
 COMMENT ON COLUMN bpreplace_relations.reuse_probability IS 'learned chance that a page, once used, is used again within one turnover of the pool';
+
+CREATE FUNCTION bpreplace_forecast(
+    OUT policy text, OUT size_factor float8, OUT buffers bigint, OUT misses bigint,
+    OUT hit_ratio float8, OUT io_time float8, OUT method text, OUT status text,
+    OUT since timestamptz, OUT writes_per_miss float8, OUT time_per_io float8,
+    OUT io_is_measured boolean)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C ROWS 16;
+
+CREATE VIEW bpreplace_forecast AS SELECT * FROM bpreplace_forecast();
+
+COMMENT ON FUNCTION bpreplace_forecast() IS 'the rows of bpreplace_forecast';
+COMMENT ON VIEW bpreplace_forecast IS 'what other sizes of shared_buffers and other policies would have done';
+COMMENT ON COLUMN bpreplace_forecast.io_time IS 'time_per_io * (1 + writes_per_miss) * misses, in milliseconds';
+COMMENT ON COLUMN bpreplace_forecast.status IS 'ready, or why the figures are null';
+COMMENT ON COLUMN bpreplace_forecast.since IS 'when counting began';
+COMMENT ON COLUMN bpreplace_forecast.io_is_measured IS 'false if time_per_io is assumed, as it is without track_io_timing';
+
+CREATE FUNCTION bpreplace_advice(
+    OUT setting text, OUT current_value text, OUT recommended_value text, OUT reason text)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C ROWS 2;
+
+CREATE VIEW bpreplace_advice AS SELECT * FROM bpreplace_advice();
+
+COMMENT ON FUNCTION bpreplace_advice() IS 'the rows of bpreplace_advice';
+COMMENT ON VIEW bpreplace_advice IS 'what to change, going by the recent forecasts';
+COMMENT ON COLUMN bpreplace_advice.recommended_value IS 'the current value if nothing needs to change; null if there is no telling';
+
+REVOKE ALL ON FUNCTION bpreplace_forecast(), bpreplace_advice() FROM PUBLIC;
+GRANT EXECUTE ON FUNCTION bpreplace_forecast(), bpreplace_advice() TO pg_monitor;
+GRANT SELECT ON bpreplace_forecast, bpreplace_advice TO pg_monitor;
 
 CREATE FUNCTION bpreplace_reset() RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
 COMMENT ON FUNCTION bpreplace_reset() IS 'zero all counters, keeping what the policy has learned';

@@ -11,7 +11,7 @@
 #include "policy/registry.h"
 #include "settings.h"
 
-#define DEFAULT_POLICY (&policy_2q)
+#define DEFAULT_POLICY (&policy_adaptive)
 #define STOCK_INDEX (-1)
 
 typedef struct ParamValue
@@ -108,6 +108,10 @@ define_settings(void)
 	DefineCustomBoolVariable("bpreplace.prefetch",
 							 "Prefetches the policy's lock and data before taking the lock.", NULL,
 							 &settings.prefetch, true, PGC_SIGHUP, 0, NULL, NULL, NULL);
+	DefineCustomBoolVariable("bpreplace.auto_switch",
+							 "Changes to a policy whose shadow stays clearly cheaper.",
+							 "Has no effect unless bpreplace.forecast is shadow.",
+							 &settings.auto_switch, false, PGC_SIGHUP, 0, NULL, NULL, NULL);
 	DefineCustomBoolVariable("bpreplace.swizzle",
 							 "Finds cached pages without the buffer mapping table and its locks.",
 							 NULL, &settings.swizzle, true, PGC_SIGHUP, 0, NULL, NULL, NULL);
@@ -123,21 +127,28 @@ define_settings(void)
 	MemoryContextSwitchTo(caller_context);
 }
 
-/* The policy that the settings ask for, which may not be running yet. */
+/* A policy with its parameters as they are set.  NULL is stock. */
 PolicyConfig
-configured_policy(uint32 nframes)
+configured_params(const PolicyKind *kind, uint32 nframes)
 {
 	PolicyConfig config = {.nframes = nframes};
 
-	if (policy_index == STOCK_INDEX)
-		return config;
-
-	config = policy_default_config(policy_kinds[policy_index], nframes);
-	for (int i = 0; i < POLICY_MAX_PARAMS; i++)
+	for (int i = 0; i < policy_kind_count; i++)
 	{
-		const ParamValue *value = &policy_values[policy_index][i];
-
-		config.params[i] = config.kind->params[i].integer ? value->integer : value->real;
+		if (policy_kinds[i] != kind)
+			continue;
+		config = policy_default_config(kind, nframes);
+		for (int j = 0; j < POLICY_MAX_PARAMS; j++)
+			config.params[j] =
+				kind->params[j].integer ? policy_values[i][j].integer : policy_values[i][j].real;
 	}
 	return config;
+}
+
+/* The policy that bpreplace.policy asks for, which may not be running yet. */
+PolicyConfig
+configured_policy(uint32 nframes)
+{
+	return configured_params(policy_index == STOCK_INDEX ? NULL : policy_kinds[policy_index],
+							 nframes);
 }

@@ -25,6 +25,7 @@ typedef struct Settings
 	int batch_size;
 	int batch_threshold;
 	bool prefetch;
+	bool auto_switch;
 	bool swizzle;
 	int forecast; /* a ForecastMode */
 	double forecast_smaller;
@@ -34,6 +35,7 @@ typedef struct Settings
 extern Settings settings;
 
 extern void define_settings(void);
+extern PolicyConfig configured_params(const PolicyKind *kind, uint32 nframes);
 extern PolicyConfig configured_policy(uint32 nframes);
 
 static inline const char *

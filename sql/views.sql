@@ -5,7 +5,7 @@ CREATE EXTENSION pg_buffercache;
 SELECT attrelid::regclass AS view,
     string_agg(attname || ' ' || format_type(atttypid, NULL), E'\n' ORDER BY attnum) AS columns
 FROM pg_attribute
-WHERE attrelid::regclass::text ~ '^bpreplace_(stats|locks|policies|buffers|relations)$'
+WHERE attrelid::regclass::text ~ '^bpreplace_(stats|locks|policies|buffers|relations|forecast|advice)$'
 GROUP BY attrelid ORDER BY attrelid::regclass::text;
 
 -- Everything has a comment

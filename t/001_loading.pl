@@ -11,7 +11,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 my @uses = (
-	(map { "TABLE bpreplace_$_" } qw(stats locks policies buffers relations)),
+	(map { "TABLE bpreplace_$_" } qw(stats locks policies buffers relations forecast advice)),
 	'SELECT bpreplace_reset()', 'SELECT bpreplace_verify()');
 
 sub refuses_every_use

@@ -4,8 +4,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use BpreplaceTest qw(start_server sql wait_until configure set_policy all_policies add_probes
-  create_pages);
-use PostgreSQL::Test::Utils;
+  create_pages worker_pid);
 use Test::More;
 
 my $node = start_server('switching', 'bpreplace.policy' => 'LRU-K', restart_after_crash => 'on');
@@ -62,21 +61,12 @@ $node->wait_for_log(qr/handed the cached pages over to policy "2q"/, $log_start)
 sql($node, 'SELECT count(probe_read($$flood$$, g)) FROM generate_series(0, 1499) g');
 cmp_ok(sql($node, $a1in), '>', 512 * 0.85, 'a parameter takes effect on reload');
 
-# The worker's pid is not in pg_stat_activity, as it is connected to no database.
-sub worker_pid
-{
-	my $postmaster = (split /\n/, slurp_file($node->data_dir . '/postmaster.pid'))[0];
-	my @children = split ' ', slurp_file("/proc/$postmaster/task/$postmaster/children");
-
-	return (grep { slurp_file("/proc/$_/cmdline") =~ /bpreplace worker/ } @children)[0];
-}
-
-is(kill('TERM', worker_pid()), 1, 'the worker is told to stop');
+is(kill('TERM', worker_pid($node)), 1, 'the worker is told to stop');
 set_policy($node, 'car');
 is(sql($node, 'SELECT bpreplace_verify()'), 't', 'its successor makes the next switch');
 
 $log_start = -s $node->logfile;
-kill 'KILL', worker_pid();
+kill 'KILL', worker_pid($node);
 $node->wait_for_log(qr/ready to accept connections/, $log_start);
 is(sql($node, "$read_kept; SELECT policy, bpreplace_verify() FROM bpreplace_stats"),
 	"100\ncar|t", 'after a crash the configured policy starts afresh');

@@ -28,6 +28,46 @@ for my $case (sort keys %candidates)
 		SQL
 }
 
+sql($node, 'CREATE EXTENSION pg_buffercache');
+
+sub read_blocks
+{
+	my ($from, $to) = @_;
+	return "SELECT count(probe_read('pages', g)) FROM generate_series($from, $to) g;";
+}
+
+# "loop" evicts frames in turn, so it runs into the 70 that were filled first and are now pinned.
+set_policy($node, 'loop');
+is( sql(
+		$node, "SELECT probe_pin_many('pages', 1);"
+		  . read_blocks(200, 399) . read_blocks(0, 69) . read_blocks(100, 139)
+		  . "SELECT probe_pin_many('pages', 100);
+		SELECT fallbacks > 0, (SELECT min(usagecount) FROM pg_buffercache) FROM bpreplace_stats") =~ s/.*\n//sr,
+	't|1',
+	'a fallback does not sweep the pool');
+set_policy($node, '2q');
+
+if ($node->check_extension('injection_points'))
+{
+	sql($node, 'CREATE EXTENSION injection_points');
+	is( sql($node, <<~"SQL") =~ s/.*\n//sr, 0, 'a victim that an error leaves empty is used again');
+		SELECT injection_points_set_local();
+		DO \$\$ BEGIN
+			FOR block IN 200 .. 399 LOOP
+				PERFORM probe_read('pages', block);
+				BEGIN
+					PERFORM injection_points_attach('buffer-victim-invalidated', 'error'),
+						probe_read('pages', block - 200);
+				EXCEPTION WHEN internal_error THEN NULL;
+				END;
+				PERFORM injection_points_detach('buffer-victim-invalidated');
+			END LOOP;
+		END \$\$;
+		@{[ read_blocks(0, 399) ]}
+		SELECT buffers_unused FROM pg_buffercache_summary();
+		SQL
+}
+
 sql($node, "SELECT probe_damage_policy(size) FROM pg_shmem_allocations WHERE name = 'bpreplace policy'");
 like(($node->psql('postgres', 'SELECT bpreplace_verify()'))[2],
 	qr/policy "2q" is inconsistent: the count of listed frames is wrong/,

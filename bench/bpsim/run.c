@@ -8,9 +8,6 @@
 #include "policy/sweep.h"
 #include "run.h"
 
-/* Core gives no ring more than this share of the pool. */
-#define POOL_PER_RING 8
-
 static bool
 is_batched(const PolicyKind *kind)
 {
@@ -49,23 +46,6 @@ run_reset_counts(Run *run)
 	run->pool->writes = 0;
 }
 
-/*
- * A capture says when a ring reused a buffer, but a ring that hit reused none.
- * Without a ring of our own, such a scan would flood a smaller pool.
- */
-static void
-turn_spare_ring(Run *run, PageId page)
-{
-	uint32 size = Max(1, Min(SPARE_RING_SIZE, run->config.nframes / POOL_PER_RING));
-	PageId *slot = &run->spare_ring[run->spare_ring_next];
-	Frame frame = sim_pool_find(run->pool, *slot);
-
-	if (frame != NO_FRAME)
-		sim_pool_recycle(run->pool, frame);
-	*slot = page;
-	run->spare_ring_next = (run->spare_ring_next + 1) % size;
-}
-
 static Frame
 admit(Run *run, const Event *event)
 {
@@ -79,7 +59,7 @@ admit(Run *run, const Event *event)
 	Frame frame;
 
 	if (admission.ring && event->was_hit)
-		turn_spare_ring(run, event->page);
+		sim_pool_turn_ring(run->pool, event->page, SIM_RING_SIZE);
 	if (run->batches)
 		batches_make_room(run->batches);
 	frame = sim_pool_admit(run->pool, &admission);

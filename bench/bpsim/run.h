@@ -8,9 +8,6 @@
 #include "batches.h"
 #include "event.h"
 
-/* 2 MB, about what PostgreSQL 18 gives to a large scan or to VACUUM. */
-#define SPARE_RING_SIZE 256
-
 typedef struct Run
 {
 	const char *label; /* NULL if it runs only to be compared with */
@@ -18,10 +15,6 @@ typedef struct Run
 	SimPool *pool;
 	Batches *batches; /* NULL if the policy behaves just as its paper says */
 	uint64 misses;
-
-	/* For pages that a ring must read here, but found cached in the recorded server. */
-	PageId spare_ring[SPARE_RING_SIZE];
-	uint32 spare_ring_next;
 } Run;
 
 extern size_t run_size(const Run *run, bool as_server);

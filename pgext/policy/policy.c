@@ -19,6 +19,15 @@ policy_default_config(const PolicyKind *kind, uint32 nframes)
 	return config;
 }
 
+bool
+policy_configs_equal(const PolicyConfig *a, const PolicyConfig *b)
+{
+	for (int i = 0; i < POLICY_MAX_PARAMS; i++)
+		if (a->params[i] != b->params[i])
+			return false;
+	return a->kind == b->kind && a->nframes == b->nframes;
+}
+
 static void
 lay_out(Policy *policy, const PolicyConfig *config, Arena *arena)
 {

@@ -190,6 +190,7 @@ typedef enum Removal
 } Removal;
 
 extern PolicyConfig policy_default_config(const PolicyKind *kind, uint32 nframes);
+extern bool policy_configs_equal(const PolicyConfig *a, const PolicyConfig *b);
 extern size_t policy_size(const PolicyConfig *config);
 extern Policy *policy_create(const PolicyConfig *config, void *memory);
 extern void policy_set_capacity(Policy *policy, uint32 capacity);

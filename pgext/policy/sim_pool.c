@@ -8,6 +8,9 @@
 
 #define BUCKETS_PER_FRAME 2
 
+/* Core gives no ring more than this share of the pool. */
+#define POOL_PER_RING 8
+
 /* Returns the memory for the policy. */
 static void *
 lay_out(SimPool *pool, const PolicyConfig *config, Arena *arena)
@@ -114,6 +117,23 @@ sim_pool_recycle(SimPool *pool, Frame frame)
 	pool->writes += pool->dirty[frame];
 	vacate(pool, frame, REMOVAL_DROPPED);
 	return true;
+}
+
+/*
+ * The server says when a ring reused a buffer, but a ring that hit reused none.
+ * Without a ring of our own, such a scan would flood a smaller pool.
+ */
+void
+sim_pool_turn_ring(SimPool *pool, PageId page, uint32 ring_size)
+{
+	uint32 size = Max(1, Min(ring_size, pool->policy->nframes / POOL_PER_RING));
+	PageId *slot = &pool->spare_ring[pool->spare_ring_next];
+	Frame frame = sim_pool_find(pool, *slot);
+
+	if (frame != NO_FRAME)
+		sim_pool_recycle(pool, frame);
+	*slot = page;
+	pool->spare_ring_next = (pool->spare_ring_next + 1) % size;
 }
 
 void

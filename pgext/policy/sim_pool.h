@@ -9,6 +9,9 @@
 
 #include "policy/policy.h"
 
+/* 2 MB, about what PostgreSQL 18 gives to a large scan or to VACUUM. */
+#define SIM_RING_SIZE 256
+
 /* Links hold a frame's number plus one, so that zeroes make an empty table. */
 typedef struct SimPool
 {
@@ -25,6 +28,10 @@ typedef struct SimPool
 	/* If set, it hears of each page that leaves, just before the policy does. */
 	void (*on_removal)(void *observer, Frame frame, Removal removal);
 	void *observer;
+
+	/* For pages that a ring must read here, but found cached in the real server. */
+	PageId spare_ring[SIM_RING_SIZE];
+	uint32 spare_ring_next;
 } SimPool;
 
 extern size_t sim_pool_size(const PolicyConfig *config);
@@ -34,6 +41,7 @@ extern Frame sim_pool_admit(SimPool *pool, const Admission *admission);
 extern void sim_pool_evict(SimPool *pool, Frame frame);
 extern void sim_pool_drop(SimPool *pool, Frame frame);
 extern bool sim_pool_recycle(SimPool *pool, Frame frame);
+extern void sim_pool_turn_ring(SimPool *pool, PageId page, uint32 ring_size);
 extern void sim_pool_dirty(SimPool *pool, Frame frame);
 
 static inline bool

@@ -5,10 +5,13 @@
 #include "postgres.h"
 
 #include "access/nbtree.h"
+#include "common/pg_prng.h"
 #include "miscadmin.h"
 
 #include "policy/relaxed.h"
 #include "server/descriptors.h"
+
+#define FALLBACK_SAMPLES 8
 
 uint32
 pool_size(void)
@@ -37,6 +40,29 @@ bool
 is_hot_under_stock(Frame frame)
 {
 	return BUF_STATE_GET_USAGECOUNT(pg_atomic_read_u32(&GetBufferDescriptor(frame)->state)) > 1;
+}
+
+/* The least used of a few random frames, for when the policy has no candidate. */
+Frame
+little_used_frame(void)
+{
+	Frame best = NO_FRAME;
+	uint32 best_use = PG_UINT32_MAX;
+
+	for (int i = 0; i < FALLBACK_SAMPLES; i++)
+	{
+		Frame frame = scale_to(pg_prng_uint32(&pg_global_prng_state), pool_size());
+		uint32 state = pg_atomic_read_u32(&GetBufferDescriptor(frame)->state);
+		uint32 use = BUF_STATE_GET_REFCOUNT(state) > 0 ? BM_MAX_USAGE_COUNT + 1
+													   : BUF_STATE_GET_USAGECOUNT(state);
+
+		if (use < best_use)
+		{
+			best = frame;
+			best_use = use;
+		}
+	}
+	return best;
 }
 
 /*

@@ -11,6 +11,7 @@
 
 #include "storage/buf_replace.h"
 
+#include "forecast/live_shadows.h"
 #include "server/descriptors.h"
 #include "server/swizzle.h"
 #include "server/version.h"
@@ -21,12 +22,19 @@
 
 typedef bool (*RegisterHooks)(int version, const BufferReplacementHooks *hooks);
 
+/* Who wants a record of each event. */
+#define FOR_TRACE 0x01
+#define FOR_SHADOWS 0x02
+
+static int recording;
+
 static pg_noinline void
 refresh_process(void)
 {
 	/* First, so that what is read below is no older than the epoch. */
 	wrapper_refresh(MyProcNumber);
-	trace_refresh();
+	recording = (record_queue_is_open(trace_queue) ? FOR_TRACE : 0) |
+				(record_queue_is_open(shadow_queue) ? FOR_SHADOWS : 0);
 	counters_attach(MyProcNumber);
 	relation_counters_attach(MyProcNumber);
 }
@@ -44,20 +52,29 @@ attach_process(void)
 	stay_attached();
 }
 
-static pg_noinline void
-trace_event(TraceType type, int buf_id, const BufferTag *tag, int flags)
+static void
+queue_record(RecordQueue *queue, TraceType type, int buf_id, const BufferTag *tag, int flags)
 {
 	TraceRecord record =
 		trace_record(type, BufTagGetRelFileLocator(tag), BufTagGetForkNum(tag), tag->blockNum);
 
-	if (flags & BUF_REPLACE_REPINNED)
-		return;
 	if (flags & BUF_REPLACE_RING)
 		record.flags = TRACE_FLAG_RING;
-	else if (type == TRACE_HIT)
+	else if (type == TRACE_HIT && queue == trace_queue)
 		record.flags = (kind_of_pinned_page(buf_id, tag) + 1) << TRACE_DETAIL_SHIFT;
 	record.process = (uint8) MyProcNumber;
-	trace_add(record);
+	record_queue_add(queue, record);
+}
+
+static pg_noinline void
+record_event(TraceType type, int buf_id, const BufferTag *tag, int flags)
+{
+	if (flags & BUF_REPLACE_REPINNED)
+		return;
+	if (recording & FOR_TRACE)
+		queue_record(trace_queue, type, buf_id, tag, flags);
+	if ((recording & FOR_SHADOWS) && page_is_sampled(page_of_tag(tag), shadow_shift))
+		queue_record(shadow_queue, type, buf_id, tag, flags);
 }
 
 static void
@@ -66,8 +83,8 @@ on_hit(int buf_id, const BufferTag *tag, int flags)
 	const PolicyKind *kind;
 
 	stay_attached();
-	if (unlikely(trace_wanted))
-		trace_event(TRACE_HIT, buf_id, tag, flags);
+	if (unlikely(recording))
+		record_event(TRACE_HIT, buf_id, tag, flags);
 	count(COUNT_HITS);
 	count_for_relation(BufTagGetRelFileLocator(tag), RELATION_HITS);
 
@@ -95,8 +112,8 @@ on_admitted(int buf_id, const BufferTag *tag, int flags)
 	};
 
 	stay_attached();
-	if (unlikely(trace_wanted))
-		trace_event(admission.created ? TRACE_CREATE : TRACE_MISS, buf_id, tag, flags);
+	if (unlikely(recording))
+		record_event(admission.created ? TRACE_CREATE : TRACE_MISS, buf_id, tag, flags);
 	count(admission.created ? COUNT_NEW_PAGES : COUNT_MISSES);
 	if (!admission.created)
 		count_for_relation(BufTagGetRelFileLocator(tag), RELATION_MISSES);
@@ -109,8 +126,8 @@ static void
 on_dirtied(int buf_id, const BufferTag *tag)
 {
 	stay_attached();
-	if (unlikely(trace_wanted))
-		trace_event(TRACE_DIRTY, buf_id, tag, 0);
+	if (unlikely(recording))
+		record_event(TRACE_DIRTY, buf_id, tag, 0);
 	wrapper_dirtied(buf_id, page_of_tag(tag));
 }
 
@@ -121,8 +138,8 @@ on_removed(int buf_id, const BufferTag *tag, int flags)
 	bool displaced = !(flags & (BUF_REPLACE_DROPPED | BUF_REPLACE_FORCED | BUF_REPLACE_RING));
 
 	stay_attached();
-	if (unlikely(trace_wanted) && !displaced)
-		trace_event(flags & BUF_REPLACE_RING ? TRACE_RECYCLE : TRACE_DROP, buf_id, tag, 0);
+	if (unlikely(recording) && !displaced)
+		record_event(flags & BUF_REPLACE_RING ? TRACE_RECYCLE : TRACE_DROP, buf_id, tag, 0);
 	if (!(flags & BUF_REPLACE_DROPPED))
 	{
 		count(COUNT_EVICTIONS);
@@ -134,23 +151,28 @@ on_removed(int buf_id, const BufferTag *tag, int flags)
 	wrapper_removed(buf_id, page, displaced ? REMOVAL_EVICTED : REMOVAL_DROPPED);
 }
 
+/*
+ * Core's sweep is the last resort.  Usage counts only rise while a policy runs, so it
+ * would go round the whole pool, perhaps five times, before it found a victim.
+ */
 static int
 next_victim(int attempt)
 {
+	static bool policy_gave_up;
 	Frame frame = NO_FRAME;
 
 	stay_attached();
-	if (wrapper_view.kind == NULL)
+	if (wrapper_view.stock)
 		return BUF_REPLACE_USE_SWEEP;
 
-	/* We give up just before core would, so that every fallback is counted. */
-	if (attempt < Min(BUF_REPLACE_MAX_ATTEMPTS - 1, NBuffers))
-		frame = wrapper_next_victim();
-	if (frame != NO_FRAME)
-		return (int) frame;
-
-	count(COUNT_FALLBACKS);
-	return BUF_REPLACE_USE_SWEEP;
+	if (attempt == 0 || !policy_gave_up)
+	{
+		if (attempt < Min(BUF_REPLACE_MAX_ATTEMPTS / 2, NBuffers))
+			frame = wrapper_next_victim();
+		policy_gave_up = frame == NO_FRAME;
+		count_many(COUNT_FALLBACKS, policy_gave_up);
+	}
+	return (int) (policy_gave_up ? little_used_frame() : frame);
 }
 
 static int
@@ -159,7 +181,7 @@ next_to_clean(int position)
 	Frame frame;
 
 	stay_attached();
-	if (wrapper_view.kind == NULL)
+	if (wrapper_view.stock)
 		return BUF_REPLACE_USE_SWEEP;
 
 	/* Nothing is evicted while the free list lasts. */

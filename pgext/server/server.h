@@ -29,6 +29,15 @@ extern void request_shared_memory(void);
 /* worker.c */
 extern void register_worker(void);
 
+/* io_statistics.c */
+typedef struct IoTotals
+{
+	double pages;
+	double milliseconds;
+} IoTotals;
+
+extern IoTotals read_io_totals(void);
+
 /* descriptors.c: what a buffer descriptor said a moment ago */
 typedef struct BufferSnapshot
 {

@@ -11,6 +11,8 @@
 #include "storage/proc.h"
 #include "storage/shmem.h"
 
+#include "forecast/board.h"
+#include "forecast/live_shadows.h"
 #include "server/server.h"
 #include "server/swizzle.h"
 #include "stats/counters.h"
@@ -42,6 +44,8 @@ lay_out_state(void *memory)
 	swizzle_lay_out(&arena, pool_size());
 	light_forecast_lay_out(&arena, pool_size());
 	trace_lay_out(&arena);
+	live_shadows_lay_out(&arena);
+	board_lay_out(&arena);
 	return arena.used;
 }
 

@@ -12,6 +12,7 @@
  * an undefined symbol before it came to its own, clear message about versions.
  */
 #pragma weak MyProcNumber
+#pragma weak pgstat_fetch_stat_io
 #pragma weak pqsignal_be
 
 #endif /* BPREPLACE_VERSION_H */

@@ -1,6 +1,7 @@
 /*
  * worker.c
- *	  The background worker: switches policies, and drains the queues of idle processes.
+ *	  The background worker: switches policies, drains the queues of idle processes,
+ *	  writes traces and makes forecasts.
  *
  * No backend ever waits for it.  Without it the running policy stays as it is.
  */
@@ -14,6 +15,8 @@
 #include "utils/guc.h"
 #include "utils/wait_event.h"
 
+#include "forecast/board.h"
+#include "forecast/forecaster.h"
 #include "server/server.h"
 #include "server/version.h"
 #include "settings.h"
@@ -44,15 +47,13 @@ register_worker(void)
 }
 
 static void
-follow_settings(void)
+run_policy(const PolicyConfig *config)
 {
-	PolicyConfig config = configured_policy(pool_size());
-
-	if (wrapper_runs(&config))
+	if (wrapper_runs(config))
 		return;
-	wrapper_switch_policy(&config, is_hot_under_stock);
+	wrapper_switch_policy(config, is_hot_under_stock);
 	ereport(LOG, (errmsg("bpreplace handed the cached pages over to policy \"%s\"",
-						 policy_name(config.kind))));
+						 policy_name(config->kind))));
 }
 
 void
@@ -63,19 +64,24 @@ bpreplace_worker_main(Datum argument)
 	pqsignal(SIGTERM, SignalHandlerForShutdownRequest);
 	BackgroundWorkerUnblockSignals();
 	trace_writer_start();
+	board_attend();
 
 	while (!ShutdownRequestPending)
 	{
+		PolicyConfig config;
+
 		if (ConfigReloadPending)
 		{
 			ConfigReloadPending = false;
 			ProcessConfigFile(PGC_SIGHUP);
 		}
-		follow_settings();
+		config = wanted_policy();
+		run_policy(&config);
 		attach_process();
 		wrapper_drain_queues();
 		light_forecast_follow_settings();
 		trace_writer_work();
+		update_forecast(&config);
 
 		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, NAP_MILLISECONDS,
 						 PG_WAIT_EXTENSION);

@@ -9,7 +9,7 @@
 
 #include "policy/relaxed.h"
 #include "trace/control.h"
-#include "trace/queue.h"
+#include "trace/trace.h"
 
 typedef struct TraceControl
 {
@@ -17,6 +17,8 @@ typedef struct TraceControl
 	Latch *writer; /* NULL while no worker runs */
 	Capture capture;
 } TraceControl;
+
+RecordQueue *trace_queue;
 
 static TraceControl *control;
 
@@ -26,7 +28,7 @@ trace_lay_out(Arena *arena)
 	control = arena_array(arena, TraceControl, 1);
 	if (control != NULL)
 		SpinLockInit(&control->mutex);
-	trace_queue_lay_out(arena);
+	trace_queue = record_queue_lay_out(arena, TRACE_QUEUE_LENGTH);
 }
 
 Capture

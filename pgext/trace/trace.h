@@ -2,7 +2,7 @@
  * trace.h
  *	  Records the pool's events in a file, for bpsim to replay.
  *
- *	  any process --> queue.c --> background worker (writer.c) --> file
+ *	  any process --> record_queue.c --> background worker (writer.c) --> file
  *
  * SQL (functions.c) asks the worker to start and stop through control.c.
  */
@@ -11,17 +11,15 @@
 
 #include "storage/relfilelocator.h"
 
-#include "policy/arena.h"
-#include "trace/format.h"
+#include "trace/record_queue.h"
+
+/* Just under 2 MB. */
+#define TRACE_QUEUE_LENGTH 102400
+
+/* Open while a capture is recording. */
+extern RecordQueue *trace_queue;
 
 extern void trace_lay_out(Arena *arena);
-
-/* This process's idea of whether to call trace_add(), refreshed with the wrapper's epoch. */
-extern bool trace_wanted;
-extern void trace_refresh(void);
-
-/* Never waits and never fails. */
-extern void trace_add(TraceRecord record);
 
 /* For the background worker: once, and then each time that it wakes. */
 extern void trace_writer_start(void);

@@ -11,7 +11,7 @@
 #include "storage/pmsignal.h"
 
 #include "trace/opening.h"
-#include "trace/queue.h"
+#include "trace/trace.h"
 
 /* Kept within the size limit for the last count of lost events, and the end record. */
 #define CLOSING_SIZE (2 * sizeof(TraceRecord))
@@ -38,7 +38,7 @@ room_in_file(void)
 static void
 write_lost_count(void)
 {
-	uint64 lost = trace_queue_take_lost();
+	uint64 lost = record_queue_take_lost(trace_queue);
 	TraceRecord record = {.type = TRACE_LOST,
 						  .block = trace_le32((uint32) Min(lost, PG_UINT32_MAX))};
 
@@ -51,8 +51,8 @@ write_lost_count(void)
 static uint32
 write_batch(void)
 {
-	static TraceRecord records[TRACE_BATCH_LENGTH];
-	uint32 taken = trace_queue_take(records, lengthof(records));
+	static TraceRecord records[RECORD_BATCH_LENGTH];
+	uint32 taken = record_queue_take(trace_queue, records, lengthof(records));
 	uint64 size_before = file.size;
 
 	trace_file_write(&file, records, Min(taken, room_in_file()) * sizeof(TraceRecord));
@@ -75,8 +75,8 @@ finish(const char *reason)
 	TraceRecord end = {.type = TRACE_END};
 
 	/* A process that has claimed a slot fills it as soon as it runs again. */
-	trace_queue_close();
-	while (!trace_queue_is_empty() && PostmasterIsAlive())
+	record_queue_close(trace_queue);
+	while (!record_queue_is_empty(trace_queue) && PostmasterIsAlive())
 		if (write_batch() == 0)
 			pg_usleep(1000);
 
@@ -111,7 +111,7 @@ begin(void)
 		give_up_start();
 		return;
 	}
-	trace_queue_open();
+	record_queue_open(trace_queue);
 	report_progress();
 	ereport(LOG, (errmsg("bpreplace began a capture to \"%s\"", capture.path)));
 }
@@ -120,8 +120,8 @@ begin(void)
 static void
 keep_up(void)
 {
-	for (int i = 0; i < TRACE_QUEUE_LENGTH / TRACE_BATCH_LENGTH; i++)
-		if (write_batch() < TRACE_BATCH_LENGTH)
+	for (int i = 0; i < TRACE_QUEUE_LENGTH / RECORD_BATCH_LENGTH; i++)
+		if (write_batch() < RECORD_BATCH_LENGTH)
 			break;
 	if (room_in_file() > 0)
 		write_lost_count();

@@ -7,6 +7,7 @@
 #include "utils/timestamp.h"
 
 #include "bpreplace.h"
+#include "forecast/board.h"
 #include "policy/registry.h"
 #include "settings.h"
 #include "stats/counters.h"
@@ -28,6 +29,22 @@ accesses(const uint64 *counts)
 	return (double) (counts[COUNT_HITS] + counts[COUNT_MISSES]);
 }
 
+/* Shadow is compared with shadow, so that the error of the sample mostly cancels. */
+static void
+add_reads_saved(Row *row, TimestampTz stats_reset)
+{
+	Posting posting;
+	const Forecast *forecast = &posting.forecast;
+	double saved = 0;
+
+	board_peek(&posting, stats_reset);
+	for (int i = forecast->nsizes; i < forecast->nrows; i++)
+		if (strcmp(forecast->rows[i].policy, STOCK_NAME) == 0)
+			saved = forecast->rows[i].total.misses - forecast->rows[forecast->current].total.misses;
+	add_nullable(row, Int64GetDatum((int64) saved),
+				 forecast->by_shadows && forecast->status == FORECAST_READY);
+}
+
 Datum
 bpreplace_stats(PG_FUNCTION_ARGS)
 {
@@ -45,6 +62,7 @@ bpreplace_stats(PG_FUNCTION_ARGS)
 	add_value(&row, TimestampTzGetDatum(totals.since));
 	add_count(&row, counts[COUNT_NEW_PAGES]);
 	add_count(&row, counts[COUNT_SWIZZLED_HITS]);
+	add_reads_saved(&row, totals.since);
 	end_row(&row);
 	return (Datum) 0;
 }
@@ -92,10 +110,15 @@ bpreplace_policies(PG_FUNCTION_ARGS)
 Datum
 bpreplace_reset(PG_FUNCTION_ARGS)
 {
+	Posting posting;
+
 	require_running();
 	relation_counters_reset();
 	wrapper_advance_epoch();
 	counters_reset();
 	light_forecast_reset();
+
+	/* Lets the shadows start counting before the caller goes on. */
+	board_fetch(&posting);
 	PG_RETURN_VOID();
 }

@@ -2,9 +2,9 @@
  * handover.c
  *	  Changes the policy under load, keeping the cached pages.
  *
- * Both policies use the same memory.  Between them core's sweep finds the victims,
- * and the occupants of the frames are all that is kept up.  The new policy is then
- * told of every page, cold ones first.  The lock is never held for long.
+ * Both policies use the same memory.  Between them there are no candidates, and
+ * the occupants of the frames are all that is kept up.  The new policy is then told
+ * of every page, cold ones first.  The lock is never held for long.
  */
 #include "postgres.h"
 
@@ -114,10 +114,5 @@ wrapper_switch_policy(const PolicyConfig *config, FrameTest is_hot_under_stock)
 bool
 wrapper_runs(const PolicyConfig *config)
 {
-	const PolicyConfig *running = &wrapper.shared->config;
-
-	for (int i = 0; i < POLICY_MAX_PARAMS; i++)
-		if (running->params[i] != config->params[i])
-			return false;
-	return running->kind == config->kind;
+	return policy_configs_equal(&wrapper.shared->config, config);
 }

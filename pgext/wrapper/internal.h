@@ -5,6 +5,7 @@
 #ifndef BPREPLACE_WRAPPER_INTERNAL_H
 #define BPREPLACE_WRAPPER_INTERNAL_H
 
+#include "portability/instr_time.h"
 #include "storage/spin.h"
 
 #include "forecast/light.h"
@@ -121,8 +122,11 @@ enter_policy(void)
 {
 	Policy *policy;
 
-	/* A full barrier: either the switch sees our flag, or we see its NULL. */
-	pg_atomic_exchange_u32(&my_slot->in_policy, 1);
+	/*
+	 * A full barrier: either the switch sees our flag, or we see its NULL.  An exchange
+	 * would not do, as on ARMv8.0 a later load can pass it.
+	 */
+	pg_atomic_fetch_add_u32(&my_slot->in_policy, 1);
 	policy = relaxed_load(&wrapper.shared->policy);
 	pg_read_barrier();
 	return policy;
@@ -179,6 +183,7 @@ queued_policy(void)
 
 /* lock.c */
 extern bool lock_policy(bool wait);
+extern uint64 nanoseconds_since(instr_time start);
 extern void unlock_policy(uint32 work_done);
 
 /* events.c */

@@ -4,8 +4,6 @@
  */
 #include "postgres.h"
 
-#include "portability/instr_time.h"
-
 #include "stats/counters.h"
 #include "wrapper/internal.h"
 
@@ -20,7 +18,7 @@ static uint32 untimed_work = WORK_PER_TIMED_HOLD;
 static uint32 untimed_holds;
 static instr_time acquired_at;
 
-static uint64
+uint64
 nanoseconds_since(instr_time start)
 {
 	instr_time now;

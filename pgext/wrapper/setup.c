@@ -106,6 +106,7 @@ wrapper_refresh(int process)
 
 	policy = enter_policy();
 	wrapper_view.kind = policy ? policy->kind : NULL;
+	wrapper_view.stock = policy == NULL && relaxed_load(&wrapper.shared->config.kind) == NULL;
 	leave_policy();
 
 	memset(&my_caller, 0, sizeof(my_caller));

@@ -17,11 +17,25 @@
 /* How many candidates the background writer proposes in one hold of the lock. */
 #define LOOKAHEAD_BATCH 32
 
-/* How often a miss may find the queue empty before core's sweep takes over. */
+/* How often a miss may find the queue empty before it gives up. */
 #define MAX_RESTOCKS 8
+
+/* How many spared candidates it skips before it does. */
+#define MAX_SKIPS 1024
+
+/*
+ * The background writer stops at a queue in which fewer than one in this many is still
+ * a victim.  A workload that uses its candidates would otherwise fill the queue up.
+ */
+#define ENTRIES_PER_VICTIM 4
+
+/* When every page has been used, each proposal takes POLICY_MAX_STEPS.  Then stop early. */
+#define MAX_PROPOSING_NANOSECONDS 100000
+#define PROPOSALS_PER_CLOCK_READ 8
 
 static bool took_victims;
 static uint64 cleaning_position;
+static uint64 entries_walked;
 
 static uint32
 stock_level(void)
@@ -48,11 +62,19 @@ propose_victims(Policy *policy, uint32 wanted)
 	uint64 tail = pg_atomic_read_u64(&wrapper.victims->tail);
 	uint32 room = wrapper.victim_mask + 1 - queued_victims();
 	uint32 added = 0;
+	instr_time start = {0};
 
 	for (; added < Min(wanted, room); added++)
 	{
-		Frame frame = policy_propose(policy, &my_caller);
+		Frame frame;
 
+		if (added == 1)
+			INSTR_TIME_SET_CURRENT(start);
+		else if (added % PROPOSALS_PER_CLOCK_READ == 1 &&
+				 nanoseconds_since(start) > MAX_PROPOSING_NANOSECONDS)
+			break;
+
+		frame = policy_propose(policy, &my_caller);
 		if (frame == NO_FRAME)
 			break;
 		relaxed_store(&wrapper.victim_frames[(tail + added) & wrapper.victim_mask], frame);
@@ -105,11 +127,10 @@ is_still_victim(const Policy *policy, Frame frame)
 static Frame
 next_lock_free_victim(Policy *policy)
 {
-	Frame frame;
+	Frame frame = take_victim();
 
-	do
-		frame = take_victim();
-	while (frame != NO_FRAME && !is_still_victim(policy, frame));
+	for (int skips = 0; frame != NO_FRAME && !is_still_victim(policy, frame); skips++)
+		frame = skips < MAX_SKIPS ? take_victim() : NO_FRAME;
 
 	if (frame == NO_FRAME)
 		frame = policy_propose(policy, &my_caller);
@@ -121,7 +142,7 @@ next_lock_free_victim(Policy *policy)
 static Frame
 next_queued_victim(void)
 {
-	for (int restocks = 0; restocks < MAX_RESTOCKS;)
+	for (int restocks = 0, skips = 0; restocks < MAX_RESTOCKS && skips < MAX_SKIPS;)
 	{
 		Policy *policy;
 		Frame frame;
@@ -155,6 +176,7 @@ next_queued_victim(void)
 		took_victims = true;
 		if (usable)
 			return frame;
+		skips++;
 	}
 	return NO_FRAME;
 }
@@ -200,9 +222,9 @@ Frame
 wrapper_upcoming_victim(uint32 position)
 {
 	if (position == 0)
-		cleaning_position = 0;
+		cleaning_position = entries_walked = 0;
 
-	for (;;)
+	while (entries_walked++ < (uint64) ENTRIES_PER_VICTIM * (position + LOOKAHEAD_BATCH))
 	{
 		Policy *policy;
 		Frame frame;
@@ -222,4 +244,5 @@ wrapper_upcoming_victim(uint32 position)
 		if (usable)
 			return frame;
 	}
+	return NO_FRAME;
 }

@@ -29,6 +29,7 @@ typedef struct WrapperView
 	pg_atomic_uint32 *shared_epoch;
 	uint32 epoch;
 	const PolicyKind *kind; /* NULL under stock, and between two policies */
+	bool stock;
 } WrapperView;
 
 extern WrapperView wrapper_view;

@@ -8,10 +8,11 @@ use Carp;
 use Cwd qw(abs_path);
 use Exporter qw(import);
 use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
 use Time::HiRes qw(usleep);
 
 our @EXPORT_OK = qw(start_server sql wait_until configure set_policy all_policies
-  main_policies add_probes create_pages);
+  main_policies add_probes create_pages worker_pid);
 
 # Autovacuum is off unless asked for, so that a test is alone with the pool.
 sub start_server
@@ -88,6 +89,16 @@ sub main_policies
 		SELECT unnest('{clock, 2q, lru_k, car, cooling}'::text[])
 		UNION SELECT boot_val FROM pg_settings WHERE name = 'bpreplace.policy' ORDER BY 1
 		SQL
+}
+
+# The worker's pid is not in pg_stat_activity, as it is connected to no database.
+sub worker_pid
+{
+	my ($node) = @_;
+	my $postmaster = (split /\n/, slurp_file($node->data_dir . '/postmaster.pid'))[0];
+	my @children = split ' ', slurp_file("/proc/$postmaster/task/$postmaster/children");
+
+	return (grep { slurp_file("/proc/$_/cmdline") =~ /bpreplace worker/ } @children)[0];
 }
 
 # See test/module/probes.c.

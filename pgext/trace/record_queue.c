@@ -1,5 +1,5 @@
 /*
- * queue.c
+ * record_queue.c
  *	  A ring of records that any process adds to and the worker takes from, without locks.
  *
  * A process claims a slot by advancing the tail, fills it, and sets its type last.
@@ -7,49 +7,53 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "port/atomics.h"
+#include "storage/latch.h"
 
 #include "policy/relaxed.h"
-#include "trace/control.h"
-#include "trace/queue.h"
+#include "trace/record_queue.h"
 #include "wrapper/wrapper.h"
 
 /* Part of the tail, so that no slot can be claimed once the queue is closed. */
 #define CLOSED (UINT64CONST(1) << 63)
 
-typedef struct TraceQueue
+struct RecordQueue
 {
 	pg_atomic_uint64 tail;
 	pg_atomic_uint64 head;
 	pg_atomic_uint64 lost;
+	uint32 length;
+	Latch *worker; /* If it has just gone, some other process wakes for nothing. */
 	char padding[PG_CACHE_LINE_SIZE];
-	TraceRecord slots[TRACE_QUEUE_LENGTH];
-} TraceQueue;
+	TraceRecord slots[FLEXIBLE_ARRAY_MEMBER];
+};
 
-bool trace_wanted;
-
-static TraceQueue *queue;
-
-void
-trace_queue_lay_out(Arena *arena)
+RecordQueue *
+record_queue_lay_out(Arena *arena, uint32 length)
 {
-	queue = arena_array(arena, TraceQueue, 1);
+	RecordQueue *queue =
+		arena_take(arena, offsetof(RecordQueue, slots) + length * sizeof(TraceRecord));
+
 	if (queue == NULL)
-		return;
+		return NULL;
 	pg_atomic_init_u64(&queue->tail, CLOSED);
 	pg_atomic_init_u64(&queue->head, 0);
 	pg_atomic_init_u64(&queue->lost, 0);
+	queue->length = length;
+	return queue;
 }
 
-void
-trace_refresh(void)
+/* The answer is no older than the wrapper's epoch, if that was read first. */
+bool
+record_queue_is_open(RecordQueue *queue)
 {
 	pg_read_barrier();
-	trace_wanted = !(pg_atomic_read_u64(&queue->tail) & CLOSED);
+	return !(pg_atomic_read_u64(&queue->tail) & CLOSED);
 }
 
 void
-trace_add(TraceRecord record)
+record_queue_add(RecordQueue *queue, TraceRecord record)
 {
 	uint64 tail = pg_atomic_read_u64(&queue->tail);
 	TraceRecord *slot;
@@ -60,35 +64,35 @@ trace_add(TraceRecord record)
 			return;
 
 		/* An outdated tail may lie behind the head.  The exchange then fails. */
-		if (tail >= pg_atomic_read_u64(&queue->head) + TRACE_QUEUE_LENGTH)
+		if (tail >= pg_atomic_read_u64(&queue->head) + queue->length)
 		{
 			pg_atomic_fetch_add_u64(&queue->lost, 1);
 			return;
 		}
 	} while (!pg_atomic_compare_exchange_u64(&queue->tail, &tail, tail + 1));
 
-	slot = &queue->slots[tail % TRACE_QUEUE_LENGTH];
+	slot = &queue->slots[tail % queue->length];
 	memcpy((char *) slot + offsetof(TraceRecord, flags),
 		   (char *) &record + offsetof(TraceRecord, flags),
 		   sizeof(record) - offsetof(TraceRecord, flags));
 	pg_write_barrier();
 	relaxed_store(&slot->type, record.type);
 
-	if (tail % TRACE_BATCH_LENGTH == 0)
-		trace_wake_writer();
+	if (tail % RECORD_BATCH_LENGTH == 0)
+		SetLatch(relaxed_load(&queue->worker));
 }
 
-/* The queue is closed and empty. */
 void
-trace_queue_open(void)
+record_queue_open(RecordQueue *queue)
 {
+	relaxed_store(&queue->worker, MyLatch);
 	pg_atomic_write_u64(&queue->lost, 0);
 	pg_atomic_fetch_and_u64(&queue->tail, ~CLOSED);
 	wrapper_advance_epoch();
 }
 
 void
-trace_queue_close(void)
+record_queue_close(RecordQueue *queue)
 {
 	pg_atomic_fetch_or_u64(&queue->tail, CLOSED);
 	wrapper_advance_epoch();
@@ -96,14 +100,14 @@ trace_queue_close(void)
 
 /* Stops at a slot that is claimed but not yet filled. */
 uint32
-trace_queue_take(TraceRecord *records, uint32 room)
+record_queue_take(RecordQueue *queue, TraceRecord *records, uint32 room)
 {
 	uint64 head = pg_atomic_read_u64(&queue->head);
 	uint32 count = 0;
 
 	for (; count < room; count++)
 	{
-		TraceRecord *slot = &queue->slots[(head + count) % TRACE_QUEUE_LENGTH];
+		TraceRecord *slot = &queue->slots[(head + count) % queue->length];
 
 		if (relaxed_load(&slot->type) == TRACE_NONE)
 			break;
@@ -118,14 +122,14 @@ trace_queue_take(TraceRecord *records, uint32 room)
 }
 
 bool
-trace_queue_is_empty(void)
+record_queue_is_empty(RecordQueue *queue)
 {
 	return pg_atomic_read_u64(&queue->head) == (pg_atomic_read_u64(&queue->tail) & ~CLOSED);
 }
 
 /* Events that found the queue full since the last call. */
 uint64
-trace_queue_take_lost(void)
+record_queue_take_lost(RecordQueue *queue)
 {
 	return pg_atomic_exchange_u64(&queue->lost, 0);
 }

@@ -1,0 +1,63 @@
+/*
+ * forecast.h
+ *	  What either method forecasts, and what that would cost.
+ *
+ * The cost is that of Baechle and Schmidt (2011): time per I/O x (1 + writes per
+ * miss) x misses.  Nothing here needs a server.
+ */
+#ifndef BPREPLACE_FORECAST_H
+#define BPREPLACE_FORECAST_H
+
+#include "forecast/shadows.h"
+
+typedef enum ForecastStatus
+{
+	FORECAST_READY,
+	FORECAST_IS_OFF,
+	FORECAST_NO_RULE,
+	FORECAST_WARMING_UP,
+	FORECAST_TOO_LITTLE,
+	FORECAST_BEHIND,
+	FORECAST_NO_WORKER
+} ForecastStatus;
+
+typedef struct Traffic
+{
+	double misses;
+	double writes; /* only shadows know how these vary from row to row */
+} Traffic;
+
+typedef struct ForecastRow
+{
+	const char *policy;
+	double factor;
+	uint64 buffers;
+	Traffic total;  /* since the forecast's start, or the last reset */
+	Traffic recent; /* the same, but fading */
+} ForecastRow;
+
+/* The rows are the running policy by increasing size, and then its rivals. */
+typedef struct Forecast
+{
+	ForecastStatus status; /* unless it is ready, the rows have no figures */
+	bool by_shadows;
+	int nsizes;
+	int nrows;
+	int current; /* the running policy at the real size */
+	ForecastRow rows[MAX_SHADOWS];
+
+	double accesses;
+	double recent_accesses;
+	bool recent_is_enough;
+
+	/* Of the real pool, recently */
+	double writes_per_miss;
+	double milliseconds_per_io;
+	bool io_is_measured;
+} Forecast;
+
+extern const char *forecast_status_text(ForecastStatus status);
+extern double forecast_writes_per_miss(const Forecast *forecast, const ForecastRow *row);
+extern double forecast_io_time(const Forecast *forecast, const ForecastRow *row, double misses);
+
+#endif /* BPREPLACE_FORECAST_H */

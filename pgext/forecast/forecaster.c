@@ -1,0 +1,225 @@
+/*
+ * forecaster.c
+ *	  Turns either method's counts into a posting, and acts on the shadows' contest.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+#include "storage/bufmgr.h"
+#include "storage/latch.h"
+#include "utils/timestamp.h"
+
+#include "forecast/board.h"
+#include "forecast/contest.h"
+#include "forecast/forecaster.h"
+#include "forecast/live_shadows.h"
+#include "policy/sweep.h"
+#include "server/server.h"
+#include "settings.h"
+#include "stats/counters.h"
+#include "wrapper/light_forecast.h"
+
+/* Recent figures fade by a factor of e in this time. */
+#define RECENT_SECONDS 300.0
+
+/* No figures for fewer accesses than this, and no advice until they have gone round the pool. */
+#define MIN_ACCESSES 1000
+
+/* About a random read from a solid-state disk. */
+#define ASSUMED_IO_MILLISECONDS 0.1
+#define MIN_TIMED_PAGES 100
+
+static Posting last;
+static CounterTotals counters_at_start;
+static CounterTotals last_counters;
+static Traffic real_recent;
+static Contest contest;
+
+PolicyConfig
+wanted_policy(void)
+{
+	PolicyConfig config = configured_policy(pool_size());
+	Override *override = board_override();
+
+	if (!settings.auto_switch || settings.forecast != FORECAST_SHADOW ||
+		override->configured != config.kind)
+		override->active = false;
+	return override->active ? configured_params(override->chosen, pool_size()) : config;
+}
+
+static void
+switch_if_beaten(bool counts_began_anew)
+{
+	static bool judging;
+	const Shadows *shadows = settings.auto_switch ? live_shadows_if_reliable() : NULL;
+	Verdict verdict;
+
+	if (shadows != NULL && (counts_began_anew || !judging))
+		contest_restart(&contest, shadows);
+	judging = shadows != NULL;
+	if (!judging)
+		return;
+
+	verdict = contest_judge(&contest, shadows);
+	if (verdict.winner == NULL)
+		return;
+
+	*board_override() = (Override){
+		.active = true,
+		.configured = configured_policy(pool_size()).kind,
+		.chosen = verdict.winner->kind == &policy_sweep ? NULL : verdict.winner->kind,
+	};
+	ereport(
+		LOG,
+		(errmsg("bpreplace.auto_switch is changing the policy from \"%s\" to \"%s\"",
+				shadows->current->kind->name, verdict.winner->kind->name),
+		 errdetail(
+			 "Its shadow was clearly cheaper for %u turnovers of the pool in a row, in the last by %.0f%% of the reads and writes.",
+			 verdict.rounds, 100 * verdict.saving)));
+	SetLatch(MyLatch);
+}
+
+static double
+counted(const CounterTotals *now, const CounterTotals *then, Counter counter)
+{
+	return (double) (now->values[counter] - then->values[counter]);
+}
+
+static void
+report_light(Posting *posting)
+{
+	LightReading light = light_forecast_read();
+	const char *policy = policy_name(light.kind);
+	Forecast *forecast = &posting->forecast;
+
+	*forecast = (Forecast){
+		.nsizes = 3,
+		.nrows = 3,
+		.current = 1,
+		.rows =
+			{{policy, light.smaller_factor, light.smaller_frames, {(double) light.smaller_misses}},
+			 {policy, 1, pool_size(), {(double) light.misses}},
+			 {policy, light.larger_factor, light.larger_frames, {(double) light.larger_misses}}},
+		.accesses = (double) light.accesses,
+	};
+	posting->since = light.since;
+
+	if (light.status == LIGHT_NO_RULE)
+		forecast->status = FORECAST_NO_RULE;
+	else if (light.status != LIGHT_READY)
+		forecast->status = FORECAST_WARMING_UP;
+	else if (light.accesses < MIN_ACCESSES)
+		forecast->status = FORECAST_TOO_LITTLE;
+}
+
+static void
+report_shadows(Posting *posting, const PolicyConfig *running)
+{
+	bool anew = live_shadows_catch_up(running);
+	CounterTotals counters = counters_read();
+
+	if (anew || counters.since != counters_at_start.since)
+	{
+		live_shadows_reset_counts();
+		counters_at_start = counters;
+		anew = true;
+	}
+	posting->stats_reset = counters.since;
+	posting->since = anew ? posting->posted : last.since;
+	live_shadows_report(&posting->forecast);
+	posting->forecast.accesses = counted(&counters, &counters_at_start, COUNT_HITS) +
+								 counted(&counters, &counters_at_start, COUNT_MISSES);
+	switch_if_beaten(anew);
+}
+
+static void
+fade_in(Traffic *recent, Traffic earlier, double fading, Traffic added)
+{
+	*recent =
+		(Traffic){earlier.misses * fading + added.misses, earlier.writes * fading + added.writes};
+}
+
+/* Adds what is new since the last posting to its recent figures, faded. */
+static void
+add_recent(Posting *posting, const CounterTotals *counters, double fading)
+{
+	Forecast *forecast = &posting->forecast;
+	Forecast *earlier = &last.forecast;
+
+	if (posting->since != last.since)
+		*earlier = (Forecast){0};
+	for (int i = 0; i < forecast->nrows; i++)
+		fade_in(&forecast->rows[i].recent, earlier->rows[i].recent, fading,
+				(Traffic){forecast->rows[i].total.misses - earlier->rows[i].total.misses,
+						  forecast->rows[i].total.writes - earlier->rows[i].total.writes});
+	forecast->recent_accesses =
+		earlier->recent_accesses * fading + forecast->accesses - earlier->accesses;
+	forecast->recent_is_enough = forecast->recent_accesses >= Max(MIN_ACCESSES, pool_size());
+
+	if (counters->since != last_counters.since)
+	{
+		last_counters = (CounterTotals){0};
+		real_recent = (Traffic){0};
+	}
+	fade_in(&real_recent, real_recent, fading,
+			(Traffic){counted(counters, &last_counters, COUNT_MISSES),
+					  counted(counters, &last_counters, COUNT_DIRTY_EVICTIONS)});
+	forecast->writes_per_miss = real_recent.writes / Max(real_recent.misses, 1);
+	last_counters = *counters;
+}
+
+static void
+add_io_time(Forecast *forecast, double fading, bool asked)
+{
+	static IoTotals before;
+	static IoTotals recent;
+	static TimestampTz sampled;
+
+	recent = (IoTotals){recent.pages * fading, recent.milliseconds * fading};
+	if (!track_io_timing)
+		before = recent = (IoTotals){0};
+	else if (asked || TimestampDifferenceExceeds(sampled, last.posted, 1000))
+	{
+		IoTotals now = read_io_totals();
+
+		/* The statistics may have been reset, or not yet restored at start-up. */
+		if (before.pages > 0 && now.pages >= before.pages &&
+			now.milliseconds >= before.milliseconds)
+			recent = (IoTotals){recent.pages + now.pages - before.pages,
+								recent.milliseconds + now.milliseconds - before.milliseconds};
+		before = now;
+		sampled = last.posted;
+	}
+
+	forecast->io_is_measured = recent.pages >= MIN_TIMED_PAGES && recent.milliseconds > 0;
+	forecast->milliseconds_per_io =
+		forecast->io_is_measured ? recent.milliseconds / recent.pages : ASSUMED_IO_MILLISECONDS;
+}
+
+void
+update_forecast(const PolicyConfig *running)
+{
+	static uint64 answered;
+	uint64 request = board_latest_request();
+	CounterTotals counters = counters_read();
+	Posting posting = {.stats_reset = counters.since, .posted = GetCurrentTimestamp()};
+	double fading = exp((double) Min(last.posted - posting.posted, 0) / 1e6 / RECENT_SECONDS);
+
+	if (settings.forecast == FORECAST_SHADOW)
+		report_shadows(&posting, running);
+	else
+		live_shadows_stop();
+
+	if (settings.forecast == FORECAST_LIGHT)
+		report_light(&posting);
+	else if (settings.forecast == FORECAST_OFF)
+		posting.forecast.status = FORECAST_IS_OFF;
+
+	add_recent(&posting, &counters, fading);
+	add_io_time(&posting.forecast, fading, request != answered);
+	board_post(&posting, request);
+	answered = request;
+	last = posting;
+}

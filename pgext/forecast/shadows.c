@@ -1,0 +1,189 @@
+/*
+ * shadows.c
+ *	  Builds the miniature pools, and plays events in each.
+ */
+#ifdef FRONTEND
+#include "postgres_fe.h"
+#else
+#include "postgres.h"
+#endif
+
+#include "forecast/shadows.h"
+#include "policy/sweep.h"
+
+/* Fewer frames would be too coarse, and more only cost time. */
+#define MIN_SAMPLED_FRAMES 512
+#define MAX_SAMPLED_FRAMES 4096
+
+/* Between those two, no more than one page in sixteen is followed. */
+#define USUAL_SHIFT 4
+
+/* Core scans a table through a ring if it is larger than this share of the pool. */
+#define POOL_PER_RING_SCAN 4
+
+static const double size_factors[SHADOW_SIZE_COUNT] = {0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4};
+
+int
+shadows_shift(uint32 nframes)
+{
+	int shift = 0;
+
+	while (nframes >> shift > MAX_SAMPLED_FRAMES ||
+		   (shift < USUAL_SHIFT && nframes >> (shift + 1) >= MIN_SAMPLED_FRAMES))
+		shift++;
+	return shift;
+}
+
+static void
+add_shadow(Shadows *shadows, PolicyConfig config, double factor)
+{
+	config.nframes = Max(1, (uint32) (shadows->nframes * factor) >> shadows->shift);
+	shadows->shadows[shadows->count++] = (Shadow){
+		.kind = config.kind,
+		.factor = factor,
+		.pool = sim_pool_create(&config, palloc(sim_pool_size(&config))),
+	};
+}
+
+Shadows *
+shadows_create(const PolicyConfig *policies, int npolicies)
+{
+	Shadows *shadows = palloc0(sizeof(Shadows));
+
+	Assert(npolicies >= 1 && npolicies <= 1 + MAX_RIVALS);
+	shadows->nframes = policies[0].nframes;
+	shadows->shift = shadows_shift(shadows->nframes);
+	for (int i = 0; i < SHADOW_SIZE_COUNT; i++)
+	{
+		if (size_factors[i] == 1)
+			shadows->current = &shadows->shadows[shadows->count];
+		add_shadow(shadows, policies[0], size_factors[i]);
+	}
+	for (int i = 1; i < npolicies; i++)
+		add_shadow(shadows, policies[i], 1);
+	return shadows;
+}
+
+void
+shadows_free(Shadows *shadows)
+{
+	for (int i = 0; i < shadows->count; i++)
+		pfree(shadows->shadows[i].pool);
+	pfree(shadows);
+}
+
+static void
+seed(Shadow *shadow, PageId page, bool hot)
+{
+	if (sim_pool_find(shadow->pool, page) == NO_FRAME)
+		sim_pool_admit(shadow->pool, &(Admission){.page = page, .warm = hot});
+}
+
+void
+shadows_seed(Shadows *shadows, PageId page, bool hot)
+{
+	for (int i = 0; i < shadows->count; i++)
+		seed(&shadows->shadows[i], page, hot);
+}
+
+/*
+ * Hands each new shadow the pages of the old one of its size.  Rivals all get the
+ * same pages, as they would if the server switched to them.
+ */
+void
+shadows_inherit(Shadows *shadows, const Shadows *old)
+{
+	for (int i = 0; i < shadows->count; i++)
+	{
+		const Policy *from =
+			(i < SHADOW_SIZE_COUNT ? &old->shadows[i] : old->current)->pool->policy;
+
+		for (int hot = false; hot <= true; hot++)
+			for (Frame frame = 0; frame < from->nframes; frame++)
+				if (policy_page(from, frame) != NO_PAGE && policy_describe(from, frame).hot == hot)
+					seed(&shadows->shadows[i], policy_page(from, frame), hot);
+	}
+	memcpy(shadows->scanned, old->scanned, sizeof(old->scanned));
+}
+
+bool
+shadows_are_full(const Shadows *shadows)
+{
+	const SimPool *largest = shadows->shadows[SHADOW_SIZE_COUNT - 1].pool;
+
+	return largest->ever_used == largest->policy->nframes;
+}
+
+/* Notes a ring's read.  Returns the length of the file, or 0 while that is unknown. */
+static uint32
+note_scan(Shadows *shadows, PageId page)
+{
+	ScannedFile *scanned = &shadows->scanned[page_hash(page_file(page)) % SCANNED_FILES];
+
+	if (scanned->file != page_file(page) || page_block(page) > scanned->last_block)
+		*scanned = (ScannedFile){page_file(page), page_block(page), false};
+	else if (page_block(page) < scanned->last_block / 2)
+		scanned->complete = true;
+	return scanned->complete ? scanned->last_block + 1 : 0;
+}
+
+/* A table that needs a ring in the real pool may be small enough to do without in this one. */
+static bool
+outgrows_ring(const Shadows *shadows, const Shadow *shadow, uint32 scanned_length)
+{
+	uint32 threshold = shadows->nframes / POOL_PER_RING_SCAN;
+
+	return scanned_length > threshold && scanned_length <= threshold * shadow->factor;
+}
+
+static void
+use_page(const Shadows *shadows, Shadow *shadow, const ShadowEvent *event, Frame frame, bool ring)
+{
+	SimPool *pool = shadow->pool;
+
+	if (frame == NO_FRAME)
+	{
+		if (ring && event->was_hit)
+			sim_pool_turn_ring(pool, event->page, SIM_RING_SIZE >> shadows->shift);
+		sim_pool_admit(pool, &(Admission){event->page, ring, event->type == SHADOW_CREATE});
+		shadow->misses += event->type == SHADOW_READ;
+	}
+	else if (!ring)
+		policy_hit(pool->policy, frame);
+	else if (shadow->kind == &policy_sweep)
+		sweep_ring_hit(pool->policy, frame);
+}
+
+void
+shadows_apply(Shadows *shadows, const ShadowEvent *event)
+{
+	bool is_use = event->type == SHADOW_READ || event->type == SHADOW_CREATE;
+	uint32 scanned_length =
+		event->type == SHADOW_READ && event->ring ? note_scan(shadows, event->page) : 0;
+
+	shadows->references += event->type == SHADOW_READ;
+	for (Shadow *shadow = shadows->shadows; shadow < shadows->shadows + shadows->count; shadow++)
+	{
+		Frame frame = sim_pool_find(shadow->pool, event->page);
+
+		if (is_use)
+			use_page(shadows, shadow, event, frame,
+					 event->ring && !outgrows_ring(shadows, shadow, scanned_length));
+		else if (frame == NO_FRAME)
+			continue;
+		else if (event->type == SHADOW_DIRTY)
+			sim_pool_dirty(shadow->pool, frame);
+		else if (event->type == SHADOW_DROP)
+			sim_pool_drop(shadow->pool, frame);
+		else
+			sim_pool_recycle(shadow->pool, frame);
+	}
+}
+
+void
+shadows_reset_counts(Shadows *shadows)
+{
+	shadows->references = 0;
+	for (int i = 0; i < shadows->count; i++)
+		shadows->shadows[i].misses = shadows->shadows[i].pool->writes = 0;
+}

@@ -1,0 +1,99 @@
+/*
+ * shadows.h
+ *	  Miniature pools that run the real policies on a sample of the pages.
+ *
+ * One page in 2^shift is followed, with all its references, in pools that are
+ * smaller by as much.  The running policy gets one pool for each size, and each
+ * rival one of the current size.  Like a policy, this knows nothing of the server.
+ */
+#ifndef BPREPLACE_SHADOWS_H
+#define BPREPLACE_SHADOWS_H
+
+#include "policy/sim_pool.h"
+
+#define SHADOW_SIZE_COUNT 9
+#define MAX_RIVALS 8
+#define MAX_SHADOWS (SHADOW_SIZE_COUNT + MAX_RIVALS)
+
+/* Sizes of scanned files are kept for this many at a time. */
+#define SCANNED_FILES 256
+
+typedef enum ShadowEventType
+{
+	SHADOW_READ,
+	SHADOW_CREATE,
+	SHADOW_DIRTY,
+	SHADOW_DROP,
+	SHADOW_RECYCLE /* a ring reused the page's buffer */
+} ShadowEventType;
+
+typedef struct ShadowEvent
+{
+	PageId page;
+	ShadowEventType type;
+	bool ring;
+	bool was_hit; /* in the real pool */
+} ShadowEvent;
+
+typedef struct Shadow
+{
+	const PolicyKind *kind; /* policy_sweep stands for stock */
+	double factor;          /* of the real pool's size */
+	SimPool *pool;
+	uint64 misses; /* in the sample, like pool->writes */
+} Shadow;
+
+typedef struct ScannedFile
+{
+	uint32 file;
+	uint32 last_block;
+	bool complete; /* a scan has come round again, so that is where the file ends */
+} ScannedFile;
+
+typedef struct Shadows
+{
+	uint32 nframes; /* of the real pool */
+	int shift;
+	uint64 references; /* in the sample */
+
+	/* The running policy by increasing size, and then the rivals. */
+	int count;
+	Shadow shadows[MAX_SHADOWS];
+	const Shadow *current; /* the running policy at the real size */
+
+	ScannedFile scanned[SCANNED_FILES];
+} Shadows;
+
+extern int shadows_shift(uint32 nframes);
+
+/* policies[0] is the running one, and gives the real size.  The memory is palloc'd. */
+extern Shadows *shadows_create(const PolicyConfig *policies, int npolicies);
+extern void shadows_free(Shadows *shadows);
+
+/* Start-up on a pool that is in use: from its pages, cold ones first, or from older shadows. */
+extern void shadows_seed(Shadows *shadows, PageId page, bool hot);
+extern void shadows_inherit(Shadows *shadows, const Shadows *old);
+extern bool shadows_are_full(const Shadows *shadows);
+
+/* The event's page must be in the sample. */
+extern void shadows_apply(Shadows *shadows, const ShadowEvent *event);
+extern void shadows_reset_counts(Shadows *shadows);
+
+/*
+ * Exactly one of each 2^shift consecutive blocks is taken.  A table then shrinks by
+ * just as much as the pool, which keeps a scan's cliff in its place.
+ */
+static inline bool
+page_is_sampled(PageId page, int shift)
+{
+	return ((page_hash(~(page >> shift)) ^ page) & ((UINT64CONST(1) << shift) - 1)) == 0;
+}
+
+/* From a count in the sample to the whole pool. */
+static inline double
+shadows_scale(const Shadows *shadows, uint64 count)
+{
+	return (double) (count << shadows->shift);
+}
+
+#endif /* BPREPLACE_SHADOWS_H */

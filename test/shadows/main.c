@@ -1,0 +1,203 @@
+/*
+ * main.c
+ *	  Tests the shadows, the advice and the contest, and prints TAP.
+ */
+#include "postgres_fe.h"
+
+#include <math.h>
+
+#include "forecast/advice.h"
+#include "forecast/contest.h"
+#include "policy/registry.h"
+
+#define POOL 8192
+
+static int ntests;
+static int nfailures;
+
+static void
+ok(bool holds, const char *claim)
+{
+	printf("%s %d - %s\n", holds ? "ok" : "not ok", ++ntests, claim);
+	nfailures += !holds;
+}
+
+static Shadows *
+shadows_of(const PolicyKind *running, const PolicyKind *rival)
+{
+	PolicyConfig policies[] = {policy_default_config(running, POOL),
+							   policy_default_config(rival, POOL)};
+
+	return shadows_create(policies, lengthof(policies));
+}
+
+static void
+scan(Shadows *shadows, uint32 pages, int times, bool ring)
+{
+	for (uint32 i = 0; i < pages * times; i++)
+	{
+		ShadowEvent event = {page_id(7, 0, i % pages), SHADOW_READ, .ring = ring, .was_hit = ring};
+
+		if (page_is_sampled(event.page, shadows->shift))
+			shadows_apply(shadows, &event);
+	}
+}
+
+static double
+misses_at(const Shadows *shadows, double factor)
+{
+	const Shadow *shadow = shadows->shadows;
+
+	while (shadow->factor != factor)
+		shadow++;
+	return shadows_scale(shadows, shadow->misses);
+}
+
+static void
+test_shadows(void)
+{
+	const uint32 loop = POOL + POOL / 4 + 160;
+	Shadows *shadows = shadows_of(&policy_lru, &policy_mru);
+	Shadows *next = shadows_of(&policy_2q, &policy_lru);
+	uint32 sampled = 0;
+
+	for (uint32 block = 0; block < 1600; block++)
+		sampled += page_is_sampled(page_id(3, 0, block), 4);
+	ok(sampled == 100, "the sample takes an exact share of a table");
+	ok(shadows_shift(16) == 0 && 1 << 27 >> shadows_shift(1 << 27) == 4096,
+	   "a tiny pool is followed whole, and a huge one in bounded memory");
+
+	scan(shadows, loop, 1, false);
+	shadows_reset_counts(shadows);
+	scan(shadows, loop, 3, false);
+	ok(misses_at(shadows, 1.25) == 3 * loop && misses_at(shadows, 1.5) == 0,
+	   "a loop's cliff lies between the right two sizes");
+
+	shadows_inherit(next, shadows);
+	scan(next, loop, 1, false);
+	ok(misses_at(next, 1.5) == 0, "new shadows take over the old ones' pages");
+	shadows_free(next);
+	shadows_free(shadows);
+
+	shadows = shadows_of(&policy_lru, &policy_mru);
+	scan(shadows, POOL * 3 / 8, 2, true);
+	shadows_reset_counts(shadows);
+	scan(shadows, POOL * 3 / 8, 1, true);
+	ok(misses_at(shadows, 1.25) > POOL / 4.0 && misses_at(shadows, 2) == 0,
+	   "a table needs no ring in a pool four times its size");
+	shadows_free(shadows);
+}
+
+/* Misses at each of the shadows' sizes, then of one rival. */
+static Forecast
+curve(const double *misses)
+{
+	static const double factors[] = {0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4, 1};
+	Forecast forecast = {.by_shadows = true,
+						 .nsizes = 9,
+						 .nrows = 10,
+						 .current = 3,
+						 .accesses = 1e5,
+						 .recent_accesses = 1e5,
+						 .recent_is_enough = true,
+						 .writes_per_miss = 0.5,
+						 .milliseconds_per_io = 0.1};
+
+	for (int i = 0; i < forecast.nrows; i++)
+		forecast.rows[i] = (ForecastRow){
+			i < 9 ? "own" : "rival", factors[i], 0, {misses[i], misses[i]}, {misses[i], misses[i]}};
+	return forecast;
+}
+
+static double
+advised_factor(Forecast forecast)
+{
+	const ForecastRow *choice = advise_on_size(&forecast).choice;
+
+	return choice ? choice->factor : 0;
+}
+
+#define CURVE(...) curve((const double[]){__VA_ARGS__})
+
+static void
+test_advice(void)
+{
+	Forecast forecast = CURVE(900, 900, 900, 900, 900, 900, 100, 100, 100, 800);
+
+	ok(fabs(forecast_io_time(&forecast, &forecast.rows[3], 900) - 135) < 1e-9,
+	   "the cost is time per I/O x (1 + writes per miss) x misses");
+	ok(advised_factor(forecast) == 2, "the advice is to grow just past a cliff");
+	ok(strstr(advise_on_size(&forecast).reason, "kernel's cache") != NULL, "with a warning");
+	ok(advise_on_policy(&forecast).choice == &forecast.rows[9], "a clearly cheaper rival is named");
+	forecast.rows[9].recent.writes *= 2;
+	ok(advise_on_policy(&forecast).choice == &forecast.rows[3], "but not if it writes far more");
+
+	ok(advised_factor(CURVE(990, 970, 950, 900, 890, 880, 860, 820, 780, 900)) == 1,
+	   "a gentle slope is no reason to change");
+	ok(advised_factor(CURVE(0, 0, 0, 0, 0, 0, 0, 0, 0, 0)) == 0.5, "an oversized pool can shrink");
+	ok(advised_factor(CURVE(900, 100, 100, 100, 100, 100, 100, 100, 100, 100)) == 0.75,
+	   "shrinking stops a step short of a cliff");
+	ok(advised_factor(CURVE(100, 100, 900, 100, 100, 100, 100, 100, 100, 100)) == 1,
+	   "and never crosses one");
+
+	forecast = CURVE(0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+	forecast.rows[2].total.misses = 5000;
+	ok(advised_factor(forecast) == 1, "not even one that only an earlier workload showed");
+	forecast = CURVE(0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+	forecast.by_shadows = false;
+	ok(advised_factor(forecast) == 1, "the light method never advises shrinking");
+	forecast.recent_is_enough = false;
+	ok(advised_factor(forecast) == 0, "an idle server gets no advice");
+}
+
+/* Plays a round in which the rival has this share of the running policy's misses. */
+static bool
+rival_wins(Contest *contest, Shadows *shadows, double share)
+{
+	shadows->shadows[shadows->current - shadows->shadows].misses += 1000;
+	shadows->shadows[SHADOW_SIZE_COUNT].misses += (uint64) (1000 * share);
+	if (contest_judge(contest, shadows).winner == NULL)
+		return false;
+	contest_restart(contest, shadows);
+	return true;
+}
+
+static void
+test_contest(void)
+{
+	Shadows *shadows = shadows_of(&policy_lru, &policy_mru);
+	Contest contest = {0};
+	int switches = 0;
+
+	for (int round = 0; round < 1000; round++)
+		switches += rival_wins(&contest, shadows, 0.97);
+	ok(switches == 0, "a rival that is slightly cheaper never wins");
+	for (int round = 0; round < 1000; round++)
+		switches += rival_wins(&contest, shadows, round % 5 == 4 ? 1 : 0.5);
+	ok(switches == 0, "nor does one that is cheaper only at times");
+	for (int round = 0; round < 5; round++)
+		switches += rival_wins(&contest, shadows, 0.9);
+	ok(switches == 1, "one that stays clearly cheaper does");
+
+	/* Every 30 rounds, whichever policy is not running becomes the better one. */
+	switches = 0;
+	for (int phase = 0; phase < 100; phase++)
+		for (int round = 0, won = false; round < 30; round++)
+			if (rival_wins(&contest, shadows, !won && phase % 2 == switches % 2 ? 0.5 : 2))
+			{
+				won = true;
+				switches++;
+			}
+	ok(switches >= 1 && switches <= 6, "a workload that alternates soon stops causing switches");
+	shadows_free(shadows);
+}
+
+int
+main(void)
+{
+	test_shadows();
+	test_advice();
+	test_contest();
+	printf("1..%d\n", ntests);
+	return nfailures > 0;
+}

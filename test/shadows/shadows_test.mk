@@ -1,0 +1,10 @@
+# Shadow forecasts, the advice drawn from them and the contest of policies, without a server.
+
+SHADOWS_TEST_SOURCES = $(wildcard test/shadows/*.[ch] \
+	$(addprefix pgext/forecast/,shadows.[ch] forecast.[ch] advice.[ch] contest.[ch]))
+
+build/shadows_test: $(SHADOWS_TEST_SOURCES) $(SANITIZED_POLICIES)
+	@mkdir -p build
+	$(FRONTEND_CC) $(SANITIZE) $(filter %.c %.o,$^) $(FRONTEND_LIBS) -o $@
+
+test-programs: build/shadows_test
