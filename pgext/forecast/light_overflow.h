@@ -61,6 +61,17 @@ overflow_find(const OverflowSet *set, uint16 tag)
 	return found;
 }
 
+/* A bit for each.  Testing them one by one would mispredict half the branches. */
+static inline uint32
+overflow_used_ways(const OverflowSet *set)
+{
+	uint32 ways = 0;
+
+	for (int way = 0; way < OVERFLOW_WAYS; way++)
+		ways |= (uint32) (relaxed_load(&set->tags[way]) != NO_TAG) << way;
+	return ways;
+}
+
 /* Returns whether the way was free.  Of several who race, only one hears so. */
 static inline bool
 overflow_put(OverflowKey key, int way, uint64 state)

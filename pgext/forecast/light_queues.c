@@ -8,8 +8,9 @@
  */
 #include "c.h"
 
-#include "forecast/light_tickets.h"
 #include "port/pg_bitutils.h"
+
+#include "forecast/light_tickets.h"
 
 /* A1in and Am, or T1 and T2. */
 enum

@@ -14,6 +14,8 @@
  */
 #include "c.h"
 
+#include "port/pg_bitutils.h"
+
 #include "forecast/light_overflow.h"
 #include "forecast/light_rule.h"
 
@@ -32,7 +34,8 @@
 /* Members leave in batches, which finds better victims for the same work. */
 #define MAX_BATCH 16
 #define MEMBERS_PER_BATCHED 64
-#define RATED_PER_VICTIM 5
+#define RATED_PER_HOT_VICTIM 5
+#define RATED_PER_OVERFLOW_VICTIM 3
 #define MIN_RATED 32
 #define MAX_RUNS 256
 
@@ -189,10 +192,13 @@ rate_set(const ByWorth *rule, uint32 run, Shortlist *list)
 	const Policy *policy = rule->base.policy;
 	const OverflowSet *set = &rule->overflow.sets[run];
 
-	for (int way = 0; way < OVERFLOW_WAYS; way++)
-		if (relaxed_load(&set->tags[way]) != NO_TAG)
-			consider(list, (Candidate){policy->kind->worth(policy, relaxed_load(&set->states[way])),
-									   run, way});
+	for (uint32 ways = overflow_used_ways(set); ways != 0; ways &= ways - 1)
+	{
+		int way = pg_rightmost_one_pos32(ways);
+		uint32 worth = policy->kind->worth(policy, relaxed_load(&set->states[way]));
+
+		consider(list, (Candidate){worth, run, way});
+	}
 }
 
 /* Returns false if the member has left already. */
@@ -209,6 +215,12 @@ expel(ByWorth *rule, LightSide side, Candidate victim)
 	return seen >= STAMP_HOT && relaxed_compare_exchange(stamp, &seen, STAMP_FOLLOWED);
 }
 
+static inline uint32
+next_run(uint32 run, uint32 step, uint32 nruns)
+{
+	return run + step < nruns ? run + step : run + step - nruns;
+}
+
 /* The hand jumps between runs, since neighbouring frames were often filled together. */
 static pg_noinline void
 shed_batch(ByWorth *rule, LightSide side, uint32 shard_number)
@@ -221,15 +233,21 @@ shed_batch(ByWorth *rule, LightSide side, uint32 shard_number)
 	uint32 hand = relaxed_load(&shard->hand);
 	int32 trust = relaxed_load(&shard->trust);
 	bool by_clock = side == SMALLER && trust <= 0;
-	int wanted = by_clock ? members->batch : Max(MIN_RATED, members->batch * RATED_PER_VICTIM);
+	int per_victim = side == SMALLER ? RATED_PER_HOT_VICTIM : RATED_PER_OVERFLOW_VICTIM;
+	int wanted = by_clock ? members->batch : Max(MIN_RATED, members->batch * per_victim);
 	uint32 max_runs = Min(by_clock ? 2 * nruns : nruns, MAX_RUNS);
 	Rater rate = side == LARGER ? rate_set : by_clock ? pass_frames : rate_frames;
 	Shortlist list = {.room = members->batch};
 	int expelled = 0;
 
+	for (uint32 i = 0, ahead = hand; side == LARGER && i < wanted / MEMBERS_PER_SET; i++)
+	{
+		ahead = next_run(ahead, step, nruns);
+		prefetch_for_read(&rule->overflow.sets[ahead * nshards + shard_number]);
+	}
 	for (uint32 i = 0; i < max_runs && list.rated < wanted; i++)
 	{
-		hand += hand + step < nruns ? step : step - nruns;
+		hand = next_run(hand, step, nruns);
 		rate(rule, hand * nshards + shard_number, &list);
 	}
 	relaxed_store(&shard->hand, hand);
