@@ -39,6 +39,39 @@ is_chosen(const Options *options, const PolicyKind *kind)
 	return false;
 }
 
+static bool
+wants_forecasts(const Options *options)
+{
+	return options->forecast.light || options->forecast.shadow;
+}
+
+/* 'run' is the latest.  Its true runs follow it, one for each size. */
+static void
+add_forecasts(Simulation *sim, Run *run)
+{
+	run->forecasts = forecasts_plan(&sim->options.forecast, &run->config);
+	for (int i = 0; i < run->forecasts->nestimates; i++)
+	{
+		Estimate *estimate = &run->forecasts->estimates[i];
+		Run *truth = run;
+		uint32 nframes;
+
+		if (run->config.nframes * estimate->factor > (uint32) MAX_BUFFERS)
+			usage_error("%g times %u frames is above the limit of %d", estimate->factor,
+						run->config.nframes, MAX_BUFFERS);
+		nframes = light_frames(run->config.nframes, estimate->factor);
+		while (truth < sim->runs + sim->nruns && truth->config.nframes != nframes)
+			truth++;
+		if (truth == sim->runs + sim->nruns)
+		{
+			truth->config = run->config;
+			truth->config.nframes = nframes;
+			sim->nruns++;
+		}
+		estimate->truth = truth;
+	}
+}
+
 static void
 add_runs(Simulation *sim, uint32 nframes)
 {
@@ -51,8 +84,10 @@ add_runs(Simulation *sim, uint32 nframes)
 		run->label = options->policies[i].label;
 		run->config = options->policies[i].config;
 		run->config.nframes = nframes;
+		if (wants_forecasts(options))
+			add_forecasts(sim, run);
 	}
-	if (!is_chosen(options, &policy_sweep))
+	if (!wants_forecasts(options) && !is_chosen(options, &policy_sweep))
 		sim->runs[sim->nruns++].config = policy_default_config(&policy_sweep, nframes);
 }
 
@@ -67,7 +102,8 @@ plan_runs(Simulation *sim)
 	if (options->nsizes == 0)
 		options->sizes[options->nsizes++] = (PoolSize){"shared_buffers", capture->shared_buffers};
 
-	sim->runs = pg_malloc0_array(Run, (size_t) options->nsizes * (options->npolicies + 1));
+	sim->runs = pg_malloc0_array(Run, (size_t) options->nsizes * (options->npolicies + 1) *
+										  (wants_forecasts(options) ? 1 + MAX_ESTIMATES : 1));
 	for (int i = 0; i < options->nsizes; i++)
 		add_runs(sim, options_frames(&options->sizes[i], capture ? capture->block_size : BLCKSZ));
 }
@@ -150,7 +186,8 @@ print_results(Simulation *sim)
 	if (sim->warmup >= sim->trace.references)
 		input_fail(&sim->trace.input, 0, "the warm-up leaves none of its %" PRIu64 " references",
 				   sim->trace.references);
-	report_results(sim->runs, sim->nruns, sim->trace.references - sim->warmup, sim->options.csv);
+	(wants_forecasts(&sim->options) ? report_forecasts : report_results)(
+		sim->runs, sim->nruns, sim->trace.references - sim->warmup, sim->options.csv);
 	if (sim->trace.is_capture && !sim->options.csv)
 		printf("\nRecorded under %s with %u buffers: %" PRIu64 " misses in %" PRIu64
 			   " references.\n",
@@ -172,8 +209,12 @@ main(int argc, char **argv)
 
 	plan_runs(&sim);
 	check_memory(&sim);
-	for (int i = 0; i < sim.nruns; i++)
-		run_start(&sim.runs[i], sim.trace.is_capture);
+	for (Run *run = sim.runs; run < sim.runs + sim.nruns; run++)
+	{
+		run_start(run, sim.trace.is_capture);
+		if (run->forecasts)
+			forecasts_start(run->forecasts, &sim.options.forecast, run->pool);
+	}
 
 	sim.warmup = sim.options.warmup_references;
 	if (sim.options.warmup_percent > 0 || is_chosen(&sim.options, &policy_opt))

@@ -35,6 +35,9 @@ static const char help[] =
 	"  -b, --buffers=N,M   pool sizes, in frames or as 64MB (default: a capture's own)\n"
 	"  -w, --warmup=N[%]   replay this many references before counting (default: 0)\n"
 	"      --seed=N        for policies that use chance (default: 1)\n"
+	"      --forecast=HOW  hold light, shadow or both forecasts against true runs\n"
+	"      --forecast-smaller=F, --forecast-larger=F\n"
+	"                      the light forecast's sizes (default: 0.75 and 1.25)\n"
 	"      --csv           print CSV instead of a table\n"
 	"  -l, --list          show the policies and their parameters, then exit\n"
 	"  -V, --version       show the version, then exit\n"
@@ -128,6 +131,28 @@ choose_warmup(Options *options, const char *text)
 }
 
 static void
+choose_forecast(ForecastChoice *choice, const char *text)
+{
+	bool both = strcmp(text, "both") == 0;
+
+	choice->light = both || strcmp(text, "light") == 0;
+	choice->shadow = both || strcmp(text, "shadow") == 0;
+	if (!choice->light && !choice->shadow)
+		usage_error("unknown forecast \"%s\": choose light, shadow or both", text);
+}
+
+static double
+parse_factor(const char *text, double min, double max)
+{
+	double factor;
+	const char *rest = parse_decimal(text, &factor);
+
+	if (rest == NULL || *rest != '\0' || factor < min || factor > max)
+		usage_error("size factor \"%s\" is not a number from %g to %g", text, min, max);
+	return factor;
+}
+
+static void
 choose_each(Options *options, char *list, void (*choose)(Options *, const char *))
 {
 	while (list != NULL)
@@ -146,12 +171,16 @@ options_parse(Options *options, int argc, char **argv)
 		{"buffers", required_argument, NULL, 'b'},
 		{"warmup", required_argument, NULL, 'w'},
 		{"seed", required_argument, NULL, 's'},
+		{"forecast", required_argument, NULL, 'f'},
+		{"forecast-smaller", required_argument, NULL, '<'},
+		{"forecast-larger", required_argument, NULL, '>'},
 		{"csv", no_argument, NULL, 'c'},
 		{"list", no_argument, NULL, 'l'},
 		{"version", no_argument, NULL, 'V'},
 		{"help", no_argument, NULL, 'h'},
 		{0},
 	};
+	double *factors = options->forecast.factors;
 	uint64 seed = 1;
 	int option;
 
@@ -171,6 +200,15 @@ options_parse(Options *options, int argc, char **argv)
 			case 's':
 				if (!parse_whole(optarg, &seed))
 					usage_error("seed \"%s\" is not a whole number up to %g", optarg, MAX_WHOLE);
+				break;
+			case 'f':
+				choose_forecast(&options->forecast, optarg);
+				break;
+			case '<':
+				factors[SMALLER] = parse_factor(optarg, LIGHT_MIN_SMALLER, LIGHT_MAX_SMALLER);
+				break;
+			case '>':
+				factors[LARGER] = parse_factor(optarg, LIGHT_MIN_LARGER, LIGHT_MAX_LARGER);
 				break;
 			case 'c':
 				options->csv = true;
@@ -192,6 +230,13 @@ options_parse(Options *options, int argc, char **argv)
 	if (argc - optind != 1)
 		usage_error("expected one trace, or - for standard input: try \"bpsim --help\"");
 	options->path = argv[optind];
+
+	if ((factors[SMALLER] > 0 || factors[LARGER] > 0) && !options->forecast.light)
+		usage_error("--forecast-smaller and --forecast-larger need --forecast light or both");
+	if (factors[SMALLER] == 0)
+		factors[SMALLER] = LIGHT_DEFAULT_SMALLER;
+	if (factors[LARGER] == 0)
+		factors[LARGER] = LIGHT_DEFAULT_LARGER;
 
 	if (options->npolicies == 0)
 		choose_policy(options, "all");

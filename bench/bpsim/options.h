@@ -5,7 +5,7 @@
 #ifndef BPSIM_OPTIONS_H
 #define BPSIM_OPTIONS_H
 
-#include "policy/policy.h"
+#include "forecasts.h"
 
 /* The limit of shared_buffers. */
 #define MAX_BUFFERS (PG_INT32_MAX / 2)
@@ -33,6 +33,7 @@ typedef struct Options
 	int nsizes;
 	uint64 warmup_references;
 	double warmup_percent;
+	ForecastChoice forecast;
 	bool csv;
 } Options;
 

@@ -21,6 +21,10 @@ typedef struct Row
 static const Row heading = {
 	"policy", {"buffers", "references", "misses", "writes", "hit_ratio", "vs_stock", "vs_opt"}};
 
+static const Row forecast_heading = {
+	"policy",
+	{"buffers", "references", "method", "size_factor", "true_misses", "forecast_misses", "error"}};
+
 static const char *
 cell(const Row *row, int column)
 {
@@ -94,6 +98,43 @@ report_results(const Run *runs, int nruns, uint64 references, bool csv)
 	for (int i = 0; i < nruns; i++)
 		if (runs[i].label != NULL)
 			rows[nrows++] = make_row(&runs[i], runs, nruns, references);
+	(csv ? print_csv : print_table)(rows, nrows);
+	pg_free(rows);
+}
+
+/* Without a rule the forecast stays empty, and so does an error that has no value. */
+static Row
+make_forecast_row(const Run *run, const Estimate *estimate, uint64 references)
+{
+	Row row = {run->label};
+	size_t size = sizeof(row.cells[0]);
+	uint64 truth = estimate->truth->misses;
+	double misses;
+	int next = 0;
+
+	snprintf(row.cells[next++], size, "%u", run->config.nframes);
+	snprintf(row.cells[next++], size, "%" PRIu64, references);
+	snprintf(row.cells[next++], size, "%s", estimate->by_shadows ? "shadow" : "light");
+	snprintf(row.cells[next++], size, "%g", estimate->factor);
+	snprintf(row.cells[next++], size, "%" PRIu64, truth);
+	if (!forecasts_misses(run->forecasts, estimate, &misses))
+		return row;
+	snprintf(row.cells[next++], size, "%.0f", misses);
+	if (truth > 0 || misses == 0)
+		snprintf(row.cells[next], size, "%.4f", truth > 0 ? misses / (double) truth - 1 : 0);
+	return row;
+}
+
+void
+report_forecasts(const Run *runs, int nruns, uint64 references, bool csv)
+{
+	Row *rows = pg_malloc_array(Row, (size_t) nruns * MAX_ESTIMATES + 1);
+	int nrows = 0;
+
+	rows[nrows++] = forecast_heading;
+	for (const Run *run = runs; run < runs + nruns; run++)
+		for (int i = 0; run->forecasts && i < run->forecasts->nestimates; i++)
+			rows[nrows++] = make_forecast_row(run, &run->forecasts->estimates[i], references);
 	(csv ? print_csv : print_table)(rows, nrows);
 	pg_free(rows);
 }

@@ -17,7 +17,7 @@ is_batched(const PolicyKind *kind)
 size_t
 run_size(const Run *run, bool as_server)
 {
-	return sim_pool_size(&run->config) +
+	return sim_pool_size(&run->config) + (run->forecasts ? light_size(run->config.nframes) : 0) +
 		   (as_server && is_batched(run->config.kind) ? batches_size(run->config.nframes) : 0);
 }
 
@@ -44,6 +44,8 @@ run_reset_counts(Run *run)
 {
 	run->misses = 0;
 	run->pool->writes = 0;
+	if (run->forecasts)
+		forecasts_reset_counts(run->forecasts);
 }
 
 static Frame
@@ -63,6 +65,8 @@ admit(Run *run, const Event *event)
 	if (run->batches)
 		batches_make_room(run->batches);
 	frame = sim_pool_admit(run->pool, &admission);
+	if (run->forecasts)
+		forecasts_admitted(run->forecasts, event, frame, &admission);
 	if (run->batches && event->type != EVENT_RESIDENT)
 		batches_admitted(run->batches, frame, event->process);
 
@@ -97,6 +101,8 @@ use_page(Run *run, const Event *event, Frame frame)
 		policy_hit(policy, frame);
 	else if (hit && policy->kind == &policy_sweep)
 		sweep_ring_hit(policy, frame);
+	if (hit && run->forecasts)
+		forecasts_hit(run->forecasts, event, frame);
 	return frame;
 }
 
@@ -109,6 +115,8 @@ run_replay(Run *run, const Event *events, size_t count)
 	{
 		Frame frame = sim_pool_find(pool, event->page);
 
+		if (run->forecasts)
+			forecasts_sample(run->forecasts, event, frame != NO_FRAME);
 		if (event_is_reference(event) || event->type == EVENT_RESIDENT)
 			frame = use_page(run, event, frame);
 		if (frame == NO_FRAME)

@@ -7,13 +7,15 @@
 
 #include "batches.h"
 #include "event.h"
+#include "forecasts.h"
 
 typedef struct Run
 {
 	const char *label; /* NULL if it runs only to be compared with */
 	PolicyConfig config;
 	SimPool *pool;
-	Batches *batches; /* NULL if the policy behaves just as its paper says */
+	Batches *batches;     /* NULL if the policy behaves just as its paper says */
+	Forecasts *forecasts; /* NULL if none are wanted */
 	uint64 misses;
 } Run;
 
