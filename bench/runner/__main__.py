@@ -7,7 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
-from . import preflight
+from . import forecast, preflight
 from .errors import Refusal, RunFailed
 from .options import Options, read_options
 from .plan import plan
@@ -55,12 +55,15 @@ def _benchmark(options: Options, arguments: argparse.Namespace) -> int:
         return 0
     site = Site(arguments.unpatched, arguments.patched, arguments.scratch)
     empty_cluster = site.scratch / "empty"
-    site.initdb(empty_cluster)
-    preflight.check_server(options, cells, site, empty_cluster)
+    if cells:
+        site.initdb(empty_cluster)
+        preflight.check_server(options, cells, site, empty_cluster)
     results = _claim(options.output)
     session = describe_session(options, site, arguments.revision)
     runner = SessionRunner(options, site, results, session)
     try:
+        if forecast.is_wanted(options):
+            forecast.run(options, site.patched / "bin/bpsim")
         runner.run(cells, empty_cluster)
         status = int(runner.failed)
     except KeyboardInterrupt:

@@ -150,8 +150,11 @@ def _workloads_of(experiment: str, options: Options) -> list[str]:
 def plan(options: Options) -> list[Cell]:
     """Cells on one data set come together, so that only one is on disk at a time."""
     cells = [cell for experiment in options.experiments or EXPERIMENTS
+             if experiment in _PLANNERS
              for name in _workloads_of(experiment, options)
              for cell in _PLANNERS[experiment](options, options.workloads[name])]
+    if options.chosen_workloads and options.experiments == ["forecast"]:
+        raise Refusal("the experiment forecast has workloads of its own: leave out WORKLOAD.")
     if (options.pools or options.io_modes) and \
             not any(cell.experiment in ("sizes", "profile") for cell in cells):
         raise Refusal("POOLS and IO apply to the experiments sizes and profile, which this omits.")

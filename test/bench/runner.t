@@ -117,6 +117,15 @@ class Runner(harness.BenchCase):
         self.bench(EXPERIMENT="sizes", WORKLOAD="ycsb_read")
         self.assertNotIn("interrupted", self.report())
 
+    def test_forecasts_are_held_against_true_runs(self):
+        self.bench(EXPERIMENT="forecast", POLICIES="lru")
+        light = [row for row in self.rows("forecast.csv") if row["method"] == "light"]
+        self.assertEqual({row["workload"] for row in light}, {"random", "scan", "jumps", "real"})
+        for row in light:
+            self.assertEqual(row["forecast_misses"], row["true_misses"])
+        self.assertIn("0.0% (worst 0.0%)", self.report())
+        ElementTree.parse(self.output / "plots/forecast.svg")
+
     def test_the_profile_finds_the_executor(self):
         if reason := why_unavailable(self.directory):
             self.skipTest(reason)

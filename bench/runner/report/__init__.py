@@ -1,7 +1,8 @@
 """Draws the report from the saved results alone."""
 
+from .. import forecast
 from ..results import Results, csv_text, write_atomically
-from . import locking, sections
+from . import accuracy, locking, sections
 from .comparison import METRICS, Comparison
 from .document import Plot, Section, Table, to_html, to_markdown
 
@@ -38,6 +39,7 @@ def _digest(cells: list[Comparison]) -> str:
 def write_report(results: Results) -> str:
     """Writes the files, and returns the main ratios as text."""
     cells = [Comparison(runs) for runs in results.cells.values()]
+    estimates = forecast.load(results.directory)
 
     def of(experiment: str) -> list[Comparison]:
         return [cell for cell in cells if cell.key.experiment == experiment]
@@ -47,7 +49,8 @@ def write_report(results: Results) -> str:
         sections.reading_guide(), sections.problems(results.sessions),
         sections.cached(of("cached")), sections.sizes(of("sizes")), locking.locks(of("locks")),
         locking.batches(of("batches")), locking.projection(of("locks"), cores),
-        sections.profile(of("profile")), sections.circumstances(results),
+        sections.profile(of("profile")), accuracy.section(estimates),
+        sections.circumstances(results),
     ] if any(isinstance(block, Table) for block in section.blocks)]
 
     plots = results.directory / "plots"
@@ -58,4 +61,4 @@ def write_report(results: Results) -> str:
     write_atomically(results.directory / "summary.csv", csv_text(_summary_rows(cells)))
     write_atomically(results.directory / "report.md", to_markdown(document))
     write_atomically(results.directory / "report.html", to_html(document))
-    return _digest(cells)
+    return "\n".join(filter(None, [_digest(cells), *accuracy.digest(estimates)]))

@@ -1,4 +1,4 @@
-"""The three kinds of plot, as SVG text."""
+"""The plots, as SVG text."""
 
 import io
 from dataclasses import dataclass
@@ -102,4 +102,21 @@ def stacked_bars(x_title: str, bars: dict[str, dict[str, float]]) -> str:
         left = [start + width for start, width in zip(left, widths)]
     axes.invert_yaxis()
     axes.set_xlabel(x_title)
+    return _svg(figure)
+
+
+def forecasts(grid: list[list[Panel]]) -> str:
+    """Each panel has the series "true", and those of the methods that forecast it."""
+    styles = {"true": ("-", "#222222"), "shadow": (".", _COLOURS[0]), "light": ("x", _COLOURS[1])}
+    figure = Figure(figsize=(2.4 * len(grid[0]), 0.4 + 1.5 * len(grid)), layout="constrained")
+    rows = figure.subplots(len(grid), len(grid[0]), sharex=True, sharey=True, squeeze=False)
+    for row, panels in zip(rows, grid):
+        for axes, panel in zip(row, panels):
+            for name, points in panel.series.items():
+                shape, colour = styles[name]
+                axes.plot(*zip(*sorted(points.items())), shape, color=colour, label=name)
+            axes.set(title=panel.title, xscale="log", ylim=(0, 1.08), xticks=[0.25, 0.5, 1, 2, 4],
+                     xticklabels=["0.25×", "0.5×", "1×", "2×", "4×"])
+            axes.xaxis.set_minor_locator(NullLocator())
+        row[0].set_ylabel("miss ratio")
     return _svg(figure)
