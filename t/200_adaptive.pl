@@ -1,3 +1,4 @@
+#!/usr/bin/perl
 # In a real server, adaptive tells a table that is read again from one that is not, and says so.
 use strict;
 use warnings FATAL => 'all';

@@ -142,7 +142,8 @@ adaptive_admit(Policy *policy, Frame frame, const Admission *admission)
 {
 	Adaptive *adaptive = (Adaptive *) policy;
 	uint32 now = relaxed_load(&adaptive->now);
-	uint32 admissions = usage_load(&adaptive->usages[frame]).tag + 1;
+	Usage last = usage_load(&adaptive->usages[frame]);
+	uint32 admissions = last.tag + 1;
 	Usage usage;
 
 	/* A ring's page is backdated, so that it is not spared as new and any hit counts. */

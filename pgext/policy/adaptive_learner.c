@@ -28,7 +28,7 @@
 /* Patience is at most this share of the time that a marginal page waits for a hit. */
 #define PATIENCE_SHARE (1.0 / 16)
 #define PATIENCE_GAIN_PER_TICK (1.0F / 8)
-#define MAX_PATIENCE_TICKS (TICKS_PER_TURNOVER / 4)
+#define MAX_PATIENCE_TICKS (TICKS_PER_TURNOVER / 4.0F)
 
 static void
 take_census(Adaptive *adaptive, const Usage *usages, Tour tour, uint32 *position, uint32 runs,
@@ -58,8 +58,9 @@ static void
 vote_for_frame(Adaptive *adaptive, Frame frame)
 {
 	PageId page = policy_page(&adaptive->base, frame);
+	Usage usage = usage_load(&adaptive->usages[frame]);
 
-	if (page != NO_PAGE && usage_load(&adaptive->usages[frame]).frequency > 0)
+	if (page != NO_PAGE && usage.frequency > 0)
 		adaptive_vote(adaptive, page_file(page));
 }
 
