@@ -91,7 +91,7 @@ on_hit(int buf_id, const BufferTag *tag, int flags)
 	if (flags & BUF_REPLACE_GUESSED)
 		count(COUNT_SWIZZLED_HITS);
 	else if (swizzling())
-		swizzle(page_of_tag(tag), buf_id);
+		swizzle(tag, buf_id);
 
 	/* Neither a scan nor a second pin by the same process shows that a page is popular. */
 	kind = wrapper_view.kind;
@@ -118,7 +118,7 @@ on_admitted(int buf_id, const BufferTag *tag, int flags)
 	if (!admission.created)
 		count_for_relation(BufTagGetRelFileLocator(tag), RELATION_MISSES);
 	if (swizzling())
-		swizzle(admission.page, buf_id);
+		swizzle(tag, buf_id);
 	wrapper_admitted(buf_id, &admission);
 }
 
@@ -147,7 +147,7 @@ on_removed(int buf_id, const BufferTag *tag, int flags)
 		count_for_relation(BufTagGetRelFileLocator(tag), RELATION_EVICTIONS);
 	}
 	if (swizzling())
-		unswizzle(page, buf_id);
+		unswizzle(tag, buf_id);
 	wrapper_removed(buf_id, page, displaced ? REMOVAL_EVICTED : REMOVAL_DROPPED);
 }
 

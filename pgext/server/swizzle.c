@@ -19,6 +19,9 @@
 /* With three entries a frame, about one page in a hundred finds its set full. */
 #define ENTRIES_PER_FRAME 3
 
+/* Neighbouring blocks get neighbouring sets, so a hot table needs few cache lines here. */
+#define BLOCKS_PER_RUN 32
+
 typedef struct SwizzleSet
 {
 	uint32 entries[WAYS];
@@ -37,25 +40,32 @@ swizzle_lay_out(Arena *arena, uint32 nframes)
 		return;
 	nsets = nframes / WAYS * ENTRIES_PER_FRAME;
 	frame_mask = pg_nextpower2_32(nframes + 1) - 1;
-	sets = arena_array(arena, SwizzleSet, nsets);
+	sets = arena_array(arena, SwizzleSet, nsets + BLOCKS_PER_RUN);
 }
 
+/*
+ * Every access to a page waits for this, so the multiplications are independent of
+ * each other.  Tablespaces are left to core's check of the tag.
+ */
 static inline SwizzleSet *
-find_set(PageId page, uint32 *fingerprint)
+find_set(const BufferTag *tag, uint32 *fingerprint)
 {
-	uint64 hash = page_hash(page);
+	uint64 hash = (uint64) (tag->blockNum / BLOCKS_PER_RUN) * UINT64CONST(0x9E3779B97F4A7C15) +
+				  (uint64) BufTagGetRelNumber(tag) * UINT64CONST(0xC13FA9A902A6328F) +
+				  ((uint64) tag->dbOid << PAGE_FORK_BITS | BufTagGetForkNum(tag)) *
+					  UINT64CONST(0x91E10DA5C79E7B1D);
 
 	*fingerprint = (uint32) hash & ~frame_mask;
-	return &sets[scale_to((uint32) (hash >> 32), nsets)];
+	return &sets[scale_to((uint32) (hash >> 32), nsets) + tag->blockNum % BLOCKS_PER_RUN];
 }
 
 /* Takes the place of any entry that would answer for the page, else of an empty one. */
 void
-swizzle(PageId page, Frame frame)
+swizzle(const BufferTag *tag, Frame frame)
 {
 	static uint32 rotation;
 	uint32 fingerprint;
-	SwizzleSet *set = find_set(page, &fingerprint);
+	SwizzleSet *set = find_set(tag, &fingerprint);
 	uint32 wanted = fingerprint | (frame + 1);
 	uint32 *place = &set->entries[rotation++ % WAYS];
 
@@ -73,10 +83,10 @@ swizzle(PageId page, Frame frame)
 }
 
 void
-unswizzle(PageId page, Frame frame)
+unswizzle(const BufferTag *tag, Frame frame)
 {
 	uint32 fingerprint;
-	SwizzleSet *set = find_set(page, &fingerprint);
+	SwizzleSet *set = find_set(tag, &fingerprint);
 
 	for (int way = 0; way < WAYS; way++)
 		if (relaxed_load(&set->entries[way]) == (fingerprint | (frame + 1)))
@@ -96,12 +106,21 @@ guess_buffer(const BufferTag *tag)
 		return -1;
 
 	/* Without branches, as the way that matches cannot be predicted. */
-	set = find_set(page_of_tag(tag), &fingerprint);
+	set = find_set(tag, &fingerprint);
+#pragma GCC unroll 4
 	for (int way = 0; way < WAYS; way++)
 	{
 		uint32 rest = relaxed_load(&set->entries[way]) ^ fingerprint;
 
 		found |= rest <= frame_mask ? rest : 0;
+	}
+	if (found != 0)
+	{
+		const char *page = BufferBlocks + (size_t) (found - 1) * BLCKSZ;
+
+		/* The header and an index's special space load while core pins the buffer. */
+		prefetch_for_read(page);
+		prefetch_for_read(page + BLCKSZ - 1);
 	}
 	return (int) found - 1;
 }

@@ -8,6 +8,8 @@
 #ifndef BPREPLACE_SWIZZLE_H
 #define BPREPLACE_SWIZZLE_H
 
+#include "storage/buf_internals.h"
+
 #include "policy/arena.h"
 #include "policy/page.h"
 
@@ -23,8 +25,8 @@ extern bool swizzle_available;
 
 extern void swizzle_install(void);
 extern void swizzle_lay_out(Arena *arena, uint32 nframes);
-extern void swizzle(PageId page, Frame frame);
-extern void unswizzle(PageId page, Frame frame);
+extern void swizzle(const BufferTag *tag, Frame frame);
+extern void unswizzle(const BufferTag *tag, Frame frame);
 
 static inline bool
 swizzling(void)

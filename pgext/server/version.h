@@ -13,6 +13,7 @@
  */
 #pragma weak MyProcNumber
 #pragma weak pgstat_fetch_stat_io
+#pragma weak pg_popcount_optimized
 #pragma weak pqsignal_be
 
 #endif /* BPREPLACE_VERSION_H */

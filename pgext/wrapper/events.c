@@ -54,7 +54,7 @@ wrapper_dirtied(Frame frame, PageId page)
 }
 
 /*
- * The occupant was just changed.  Entering is a full barrier, so if a policy starts
+ * The occupant was just changed, with a full barrier after.  So if a policy starts
  * after our look here, its hand-over sees the new occupant.  wrapper_view would not
  * do, as it was refreshed before the change.
  */
@@ -83,6 +83,7 @@ wrapper_admitted(Frame frame, const Admission *admission)
 	relaxed_store(&state->warm, false);
 	pg_write_barrier();
 	pg_atomic_write_u64(&state->occupant, admission->page);
+	pg_memory_barrier();
 	report_change(frame);
 }
 
@@ -93,8 +94,12 @@ wrapper_removed(Frame frame, PageId page, Removal removal)
 	FrameState *state = &wrapper.frames[frame];
 
 	relaxed_store(&state->removal, (uint8) removal);
-	if (pg_atomic_compare_exchange_u64(&state->occupant, &page, NO_PAGE))
-		report_change(frame);
+	if (!pg_atomic_compare_exchange_u64(&state->occupant, &page, NO_PAGE))
+		return;
+
+	/* On ARMv8.0 a later load can pass the exchange. */
+	pg_memory_barrier();
+	report_change(frame);
 }
 
 static void

@@ -19,7 +19,7 @@
 void
 wait_for_lock_free_users(void)
 {
-	pg_memory_barrier();
+	rare_fence();
 	for (int process = 0; process < wrapper.nslots; process++)
 		while (pg_atomic_read_u32(&process_slot(process)->in_policy) != 0)
 			pg_usleep(PAUSE_MICROSECONDS);

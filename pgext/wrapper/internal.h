@@ -10,6 +10,7 @@
 
 #include "forecast/light.h"
 #include "stats/counters.h"
+#include "wrapper/fence.h"
 #include "wrapper/wrapper.h"
 
 /*
@@ -122,11 +123,9 @@ enter_policy(void)
 {
 	Policy *policy;
 
-	/*
-	 * A full barrier: either the switch sees our flag, or we see its NULL.  An exchange
-	 * would not do, as on ARMv8.0 a later load can pass it.
-	 */
-	pg_atomic_fetch_add_u32(&my_slot->in_policy, 1);
+	/* Either the switch sees our flag, or we see its NULL. */
+	pg_atomic_write_u32(&my_slot->in_policy, 1);
+	frequent_fence();
 	policy = relaxed_load(&wrapper.shared->policy);
 	pg_read_barrier();
 	return policy;

@@ -89,6 +89,7 @@ wrapper_policy_size(uint32 nframes)
 void
 wrapper_start(LWLock *lock, void *policy_memory, const PolicyConfig *config)
 {
+	choose_fences();
 	wrapper.lock = lock;
 	wrapper.policy_memory = policy_memory;
 	wrapper.shared->config = *config;
