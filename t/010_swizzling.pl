@@ -82,7 +82,8 @@ sub stopped_reader
 
 	sql($node, 'DROP TABLE IF EXISTS other');
 	create_pages($node, 'other', 2, -50);
-	sql($node, "DELETE FROM other WHERE id = -49; SELECT pg_buffercache_evict_relation('other');
+	sql($node, "DELETE FROM other WHERE id = -49;
+		SELECT pg_buffercache_evict_relation('other'), pg_buffercache_evict_relation('wanted');
 		SELECT count(probe_read('flood', g)) FROM generate_series(0, 1099) g");
 	my $reader = stopping_session("SELECT $read", $read, 'buffer-guess-before-pin', @points);
 	my $buffer = sql($node, "SELECT bufferid FROM pg_buffercache WHERE relblocknumber = 5

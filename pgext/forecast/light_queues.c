@@ -166,10 +166,14 @@ static const char *
 queues_check(const TicketSide *side)
 {
 	for (const TicketQueue *queue = side->queues; queue <= &side->queues[AGAIN]; queue++)
-		if (queue->tail > queue->head ||
-			pg_popcount((const char *) queue->taken, (int) (queue->room / BITS_PER_BYTE)) !=
-				queue->length)
+	{
+		uint64 taken = 0;
+
+		for (uint64 i = 0; i < queue->room / BITS_PER_BYTE; i++)
+			taken += pg_number_of_ones[((const uint8 *) queue->taken)[i]];
+		if (queue->tail > queue->head || taken != queue->length)
 			return "a queue's length is wrong";
+	}
 	return NULL;
 }
 

@@ -13,7 +13,6 @@
  */
 #pragma weak MyProcNumber
 #pragma weak pgstat_fetch_stat_io
-#pragma weak pg_popcount_optimized
 #pragma weak pqsignal_be
 
 #endif /* BPREPLACE_VERSION_H */
