@@ -38,14 +38,13 @@ typedef enum EventType
 	EVENT_TAKEN    /* as a candidate, which by now is evicted or refused */
 } EventType;
 
-#define EVENT_CHECK_BITS 28
-
+/* No bit fields: the compiler would build them in memory, which stalls every hit. */
 typedef struct Event
 {
 	Frame frame;
-	uint32 type : 2;
-	uint32 kind : 2;
-	uint32 check : EVENT_CHECK_BITS; /* of the page, which may be gone when this is applied */
+	uint8 type;
+	uint8 kind;
+	uint16 check; /* of the page, which may be gone when this is applied */
 } Event;
 
 /*

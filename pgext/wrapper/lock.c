@@ -8,11 +8,11 @@
 #include "wrapper/internal.h"
 
 /*
- * Reading the clock takes as long as applying a few events, and would distort
- * small batches.  So a hold is timed only once this many events have gone by, and
+ * Reading the clock takes as long as applying a dozen events, and would distort
+ * the holds.  So a hold is timed only once this many events have gone by, and
  * stands for all the holds since the last one timed.
  */
-#define WORK_PER_TIMED_HOLD 16
+#define WORK_PER_TIMED_HOLD 256
 
 static uint32 untimed_work = WORK_PER_TIMED_HOLD;
 static uint32 untimed_holds;

@@ -11,10 +11,11 @@
 /* Our events before this position have been prefetched for. */
 static uint32 prefetched_until;
 
-static inline uint32
+/* One stale hit in 65,536 gets past this, and counts for the wrong page. */
+static inline uint16
 page_check(PageId page)
 {
-	return (page_file(page) * 0x9E3779B1 + page_block(page)) & ((1 << EVENT_CHECK_BITS) - 1);
+	return (uint16) (page * UINT64CONST(0x9E3779B97F4A7C15) >> 48);
 }
 
 static inline bool
