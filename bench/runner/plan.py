@@ -90,7 +90,7 @@ def _cached(options: Options, workload: Workload) -> Iterator[Cell]:
     if workload.name == "lookup":
         variants += [Variant(f"{name}, no swizzling", name, {"bpreplace.swizzle": "off"})
                      for name in policies]
-    for clients in options.clients or [1]:
+    for clients in options.clients or (sorted({1, CORES}) if workload.name == "lookup" else [1]):
         yield _cached_cell("cached", options, workload, variants, clients, 12)
 
 
