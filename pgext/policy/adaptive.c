@@ -13,9 +13,6 @@
 
 #define GHOSTS_PER_FRAME 4
 
-/* Left alone for this long, a page's frequency halves. */
-#define FREQUENCY_MEMORY_TICKS (48 * TICKS_PER_TURNOVER)
-
 #define SHORT_GAP_TICKS (TICKS_PER_TURNOVER / 8)
 #define LONG_GAP_TICKS TICKS_PER_TURNOVER
 
@@ -54,6 +51,7 @@ adaptive_setup(Policy *policy, Arena *arena)
 	Adaptive *adaptive = (Adaptive *) policy;
 
 	StaticAssertStmt(sizeof(Usage) == sizeof(uint64), "a usage must fit in a word");
+	adaptive->frequency_memory = MAX_FREQUENCY_MEMORY;
 	adaptive->frame_tour = tour_of(policy->nframes);
 	adaptive->ghost_tour = tour_of((uint64) policy->nframes * GHOSTS_PER_FRAME);
 	adaptive->usages = arena_array(arena, Usage, adaptive->frame_tour.runs * RUN_LENGTH);
@@ -124,7 +122,8 @@ after_use(Adaptive *adaptive, PageId page, Usage past, uint32 now)
 	if (past.present)
 	{
 		uint32 age = Max(usage_age(past, now), 0);
-		uint32 kept = past.frequency * FREQUENCY_MEMORY_TICKS / (FREQUENCY_MEMORY_TICKS + age);
+		uint32 memory = relaxed_load(&adaptive->frequency_memory);
+		uint32 kept = past.frequency * memory / (memory + age);
 		uint32 gained = ONE_USE * Min(age, CORRELATED_TICKS) / CORRELATED_TICKS;
 
 		usage.frequency = Min(kept + gained, (1 << FREQUENCY_BITS) - 1);

@@ -22,8 +22,13 @@
 /* A learner that falls further behind skips the rest, and reuses meanwhile go uncounted. */
 #define MAX_ARREARS_TICKS (TICKS_PER_TURNOVER / 4)
 
+#define MAX_FREQUENCY_MEMORY (48 * TICKS_PER_TURNOVER)
+
 /* Scores are logarithms of hits per tick in the pool. */
 #define SCORE_PER_DOUBLING 256
+
+/* Far above any other, yet a finite float. */
+#define SPARED_SCORE 0xC000
 
 #define NO_FORECAST (-1.0F)
 
@@ -65,6 +70,7 @@ typedef struct Learner
 	uint32 ghost_run;
 	uint32 next_group;
 	float patience;
+	float marginal_score; /* averaged over about a turnover */
 	Baseline *baseline;
 	uint32 *votes; /* by group */
 	Challenger *challengers;
@@ -75,11 +81,12 @@ typedef struct Adaptive
 	Policy base;
 	char padding1[PG_CACHE_LINE_SIZE];
 
-	/* Everyone reads these, and the first three change once a tick. */
+	/* Everyone reads these, and the first four change once a tick. */
 	uint32 now;
-	uint32 learned_until; /* 0 until a victim is first wanted */
-	uint32 patience;      /* see quiet_ticks() */
-	Usage *usages;        /* by frame, in whole runs */
+	uint32 learned_until;    /* 0 until a victim is first wanted */
+	uint32 patience;         /* see quiet_ticks() */
+	uint32 frequency_memory; /* left alone for so many ticks, a page's frequency halves */
+	Usage *usages;           /* by frame, in whole runs */
 	UsageRun *ghosts;
 	Group *groups;
 	uint32 *owners; /* the file of each group, or 0 */

@@ -30,6 +30,10 @@
 #define PATIENCE_GAIN_PER_TICK (1.0F / 8)
 #define MAX_PATIENCE_TICKS (TICKS_PER_TURNOVER / 4.0F)
 
+/* The frequency, in uses, at which a marginal page should settle. */
+#define MARGINAL_USES 16
+#define MIN_FREQUENCY_MEMORY TICKS_PER_TURNOVER
+
 static void
 take_census(Adaptive *adaptive, const Usage *usages, Tour tour, uint32 *position, uint32 runs,
 			uint32 ticks)
@@ -110,6 +114,29 @@ adjust_patience(Adaptive *adaptive, const PolicyCaller *caller, uint32 ticks)
 	relaxed_store(&adaptive->patience, (uint32) learner->patience);
 }
 
+/*
+ * Frequencies must tell apart the pages at the edge of eviction.  If even those are
+ * used often, a long memory would in time lift every page to the top level.
+ */
+static void
+adjust_frequency_memory(Adaptive *adaptive, const PolicyCaller *caller, uint32 ticks)
+{
+	Learner *learner = &adaptive->learner;
+	float score = (float) adaptive_marginal_score(caller);
+	double memory;
+
+	if (score == 0 || score >= SPARED_SCORE)
+		return;
+	if (learner->marginal_score == 0)
+		learner->marginal_score = score;
+	learner->marginal_score +=
+		(score - learner->marginal_score) * Min(1, (float) ticks / TICKS_PER_TURNOVER);
+	memory = MARGINAL_USES * TICKS_PER_TURNOVER /
+			 adaptive_hits_per_turnover((uint32) learner->marginal_score);
+	relaxed_store(&adaptive->frequency_memory,
+				  (uint32) Max(MIN_FREQUENCY_MEMORY, Min(memory, MAX_FREQUENCY_MEMORY)));
+}
+
 static void
 learn_slice(Adaptive *adaptive, PolicyCaller *caller, uint32 ticks)
 {
@@ -127,6 +154,7 @@ learn_slice(Adaptive *adaptive, PolicyCaller *caller, uint32 ticks)
 	learner->slices++;
 	cast_votes(adaptive, caller);
 	adjust_patience(adaptive, caller, ticks);
+	adjust_frequency_memory(adaptive, caller, ticks);
 }
 
 /* In ticks.  A value far below zero would mean that the clock has lapped the learner. */

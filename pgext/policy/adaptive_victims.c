@@ -23,9 +23,6 @@
 /* Keeping a dirty page until its next use may save a write as well as a read. */
 #define DIRTY_BONUS (SCORE_PER_DOUBLING / 2)
 
-/* Far above any other, yet a finite float. */
-#define SPARED_SCORE 0xC000
-
 /* Orders frames by score, then the oldest first.  The low half is the frame. */
 typedef uint64 Rank;
 

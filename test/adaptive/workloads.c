@@ -179,6 +179,13 @@ uniform_writes(Stream *stream)
 	return reference;
 }
 
+/* Even the pages that do not fit are used often, so frequencies tend to saturate. */
+static Reference
+gentle_skew(Stream *stream)
+{
+	return read_of(1, (uint32) (uniform(stream, 1.6) * pg_prng_double(&stream->random)));
+}
+
 const Workload workloads[] = {
 	{"fast_jumps", fast_jumps, 1.02},
 	{"slow_jumps", slow_jumps, 1.02},
@@ -194,6 +201,7 @@ const Workload workloads[] = {
 	{"swapping_tables", swapping_tables, 0.85},
 	{"many_relations", many_relations, 0.95},
 	{"uniform_writes", uniform_writes, 1.01},
+	{"gentle_skew", gentle_skew, 0.9},
 	{NULL},
 };
 
