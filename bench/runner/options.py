@@ -11,7 +11,7 @@ from pathlib import Path
 from .errors import Refusal
 from .workloads import Dataset, Workload, built_in, pgbench_tables
 
-EXPERIMENTS = ("cached", "locks", "batches", "sizes", "profile", "forecast")
+EXPERIMENTS = ("cached", "locks", "batches", "sizes", "profile", "overhead", "forecast")
 IO_MODES = ("direct", "kernel")
 PROTOCOLS = ("prepared", "extended", "simple")
 VARIABLES = ("EXPERIMENT", "WORKLOAD", "POLICIES", "QUICK", "PAIRS", "DURATION", "CLIENTS",

@@ -20,6 +20,7 @@ DEFAULT_WORKLOADS = {
     "sizes": ["tpcc", "tpcw", "tpcb", "ycsb_read", "ycsb_write", "ycsb_mixed", "rangescan",
               "loop", "hotset", "tablescan"],
     "profile": ["lookup", "tpcc"],
+    "overhead": ["select", "tpcc"],
 }
 POOL_SWEEPS = {"tpcc": ["3%", "6%", "25%"], "tpcw": ["10%", "40%"]}
 
@@ -133,8 +134,22 @@ def _profile(options: Options, workload: Workload) -> Iterator[Cell]:
                 yield Cell("profile", workload, variants, clients, 1, options.duration, pool, io)
 
 
+def _overhead(options: Options, workload: Workload) -> Iterator[Cell]:
+    policy = (options.policies or DEFAULT_POLICIES)[0]
+    modes = {"no forecast": "off", CONTROL: "off", "light": "light", "shadow": "shadow"}
+    variants = [Variant(name, policy, {"bpreplace.forecast": mode}) for name, mode in modes.items()]
+    if workload.name in DEFAULT_WORKLOADS["cached"]:
+        for clients in options.clients or [CORES]:
+            yield _cached_cell("overhead", options, workload, variants, clients, 12)
+    else:
+        for clients in options.clients or [2 * CORES]:
+            yield Cell("overhead", workload, variants, clients, _pairs(options, 8),
+                       options.duration, workload.pool)
+
+
 _PLANNERS: dict[str, Callable[[Options, Workload], Iterator[Cell]]] = {
-    "cached": _cached, "locks": _locks, "batches": _batches, "sizes": _sizes, "profile": _profile}
+    "cached": _cached, "locks": _locks, "batches": _batches, "sizes": _sizes, "profile": _profile,
+    "overhead": _overhead}
 
 
 def _workloads_of(experiment: str, options: Options) -> list[str]:

@@ -49,6 +49,7 @@ def write_report(results: Results) -> str:
         sections.reading_guide(), sections.problems(results.sessions),
         sections.cached(of("cached")), sections.sizes(of("sizes")), locking.locks(of("locks")),
         locking.batches(of("batches")), locking.projection(of("locks"), cores),
+        sections.overhead(of("overhead")),
         sections.profile(of("profile")), accuracy.section(estimates),
         sections.circumstances(results),
     ] if any(isinstance(block, Table) for block in section.blocks)]

@@ -42,6 +42,11 @@ def cached(cells: list[Comparison]) -> Section:
     return Section("Everything cached", blocks)
 
 
+def overhead(cells: list[Comparison]) -> Section:
+    blocks: list[Block] = ["Throughput with each value of bpreplace.forecast, against off."]
+    return Section("The cost of forecasts", blocks + [cell.table([TPS], [TPS]) for cell in cells])
+
+
 def _against_pool_size(cells: list[Comparison]) -> Plot:
     key = cells[0].key
     panels = []
