@@ -90,7 +90,7 @@ on_hit(int buf_id, const BufferTag *tag, int flags)
 
 	if (flags & BUF_REPLACE_GUESSED)
 		count(COUNT_SWIZZLED_HITS);
-	else if (swizzling())
+	else if (swizzling() && !(flags & BUF_REPLACE_RING))
 		swizzle(tag, buf_id);
 
 	/* Neither a scan nor a second pin by the same process shows that a page is popular. */
@@ -117,7 +117,9 @@ on_admitted(int buf_id, const BufferTag *tag, int flags)
 	count(admission.created ? COUNT_NEW_PAGES : COUNT_MISSES);
 	if (!admission.created)
 		count_for_relation(BufTagGetRelFileLocator(tag), RELATION_MISSES);
-	if (swizzling())
+
+	/* A ring's page will be gone before the entry is of any use. */
+	if (swizzling() && !admission.ring)
 		swizzle(tag, buf_id);
 	wrapper_admitted(buf_id, &admission);
 }
