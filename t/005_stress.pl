@@ -43,6 +43,7 @@ for my $policy (all_policies($node), qw(2q stock car lru_k))
 		$node,
 		'bpreplace.batch_size' => (1, 2, 64, 256)[ rand 4 ],
 		'bpreplace.batch_threshold' => (1, 32, 256)[ rand 3 ],
+		'bpreplace.forecast' => qw(off light shadow) [ rand 3 ],
 		'bpreplace.prefetch' => qw(on off) [ rand 2 ],
 		'bpreplace.swizzle' => qw(on on off) [ rand 3 ]);
 	set_policy($node, $policy);

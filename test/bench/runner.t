@@ -43,7 +43,7 @@ class Runner(harness.BenchCase):
         self.assertEqual(self.report("runs.csv"), "a,b\n1,2\n")
 
     def test_lock_experiments_and_their_report(self):
-        self.bench(EXPERIMENT="cached,locks,batches", WORKLOAD="lookup", DURATION="0.02")
+        self.bench(EXPERIMENT="cached,locks,batches,overhead", WORKLOAD="lookup", DURATION="0.02")
         locking = {row["variant"]: float(row["mean"]) for row in self.rows("summary.csv")
                    if row["metric"] == "acquisitions"}
         self.assertGreater(locking["batch 1"], 10 * locking["batch 64"])
