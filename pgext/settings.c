@@ -133,7 +133,7 @@ configured_params(const PolicyKind *kind, uint32 nframes)
 {
 	PolicyConfig config = {.nframes = nframes};
 
-	for (int i = 0; i < policy_kind_count; i++)
+	for (int i = 0; i < policy_kind_count && kind != NULL; i++)
 	{
 		if (policy_kinds[i] != kind)
 			continue;

@@ -76,7 +76,7 @@ cmp_ok(abs($stock_forecast / run_at(2048) - 1), '<', 0.05, "the forecast for a r
 
 my $worker = worker_pid($node);
 kill 'STOP', $worker;
-sql($node, $workload);
+sql($node, $workload x 4);
 is(sql($node, $status), 'the background worker has fallen behind|t',
 	'backends do not wait for a stuck worker, and the view says that it is');
 kill 'CONT', $worker;

@@ -5,6 +5,7 @@
 #ifndef BPREPLACE_VERSION_H
 #define BPREPLACE_VERSION_H
 
+#include "pgstat.h"
 #include "storage/procnumber.h"
 
 /*

@@ -10,7 +10,7 @@ use IPC::Run ();
 use Test::More;
 
 srand 1;
-my $trace = join '', map { int(3000 * rand() * rand()) . "\n" } 1 .. 30_000;
+my $trace = join '', map { int(9000 * rand() * rand()) . "\n" } 1 .. 30_000;
 my %misses = map { $_->{buffers} => $_->{misses} } results($trace, '-p', 'lru', '-b', '500,750,1250,1500', qw(-w 25% -));
 
 sub forecasts
