@@ -84,7 +84,7 @@ seed_from_frame(Frame frame, const FrameReport *report, void *arg)
 	if (report->occupant == NO_PAGE)
 		seeding->empty_frames++;
 	else if (page_is_sampled(report->occupant, shadows->shift) &&
-			 seeding->hot == (report->place.queue ? report->place.hot : is_hot_under_stock(frame)))
+			 seeding->hot == is_reported_hot(frame, report, is_hot_under_stock))
 		shadows_seed(shadows, report->occupant, seeding->hot);
 }
 
@@ -168,7 +168,7 @@ build(const PolicyConfig *chosen, int count)
 	record_queue_open(shadow_queue);
 }
 
-/* Starts or rebuilds the shadows as needed, and plays the queue.  True if counts began anew. */
+/* Starts or rebuilds the shadows as needed, and plays the queue.  True if counts must be reset. */
 bool
 live_shadows_catch_up(const PolicyConfig *running)
 {
@@ -185,8 +185,6 @@ live_shadows_catch_up(const PolicyConfig *running)
 	if (!warm && (shadows_are_full(shadows) ||
 				  shadows->references >= REFERENCES_TO_WARM_UP * (pool_size() >> shadows->shift)))
 		warm = anew = true;
-	if (anew)
-		live_shadows_reset_counts();
 	return anew;
 }
 

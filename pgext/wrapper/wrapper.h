@@ -70,6 +70,12 @@ typedef struct FrameReport
 	bool offered;
 } FrameReport;
 
+static inline bool
+is_reported_hot(Frame frame, const FrameReport *report, FrameTest is_hot_under_stock)
+{
+	return report->place.queue ? report->place.hot : is_hot_under_stock(frame);
+}
+
 typedef void (*FrameVisitor)(Frame frame, const FrameReport *report, void *arg);
 
 extern const PolicyKind *wrapper_active_kind(void);
