@@ -3,7 +3,7 @@
 
 # shellcheck disable=SC2034  # used by the scripts that source this file
 build_packages=(gcc make libc6-dev bison flex perl patch bzip2 pkg-config
-	libreadline-dev zlib1g-dev libicu-dev libssl-dev)
+	libreadline-dev zlib1g-dev libicu-dev libssl-dev liblz4-dev libzstd-dev)
 
 install_packages() {
 	local elevate=()

@@ -12,7 +12,7 @@ download_from_debian() {
 	# shellcheck disable=SC2016  # apt expands the field
 	for mirror in $(apt-get indextargets --no-release-info --format '$(REPO_URI)' | awk '!seen[$0]++'); do
 		[[ $mirror != *security* ]] || continue
-		for suite in forky sid; do
+		for suite in forky sid bookworm; do
 			echo "deb-src [signed-by=$keyring] $mirror $suite main" >"$dir/sources.list"
 			"${apt[@]}" update &&
 				(cd "$dir" && "${apt[@]}" source --download-only "postgresql-$major") &&
