@@ -2,7 +2,7 @@
 
 PG_CONFIG ?= pg_config
 
-SELF_CONTAINED = demo test server bench lint
+SELF_CONTAINED = demo test test-full server bench lint
 
 ifneq ($(filter $(SELF_CONTAINED),$(MAKECMDGOALS)),)
 

@@ -1,0 +1,44 @@
+/*
+ * pools.h
+ *	  Named pools: shares of the frames, each with a policy instance of its own.
+ *
+ * A page belongs to the pool of its file.  No frame is set apart for a pool: victims
+ * come from whichever pool is furthest above its target.
+ */
+#ifndef BPREPLACE_POOLS_H
+#define BPREPLACE_POOLS_H
+
+#include "pool/pool.h"
+
+/* What a pool was like a moment ago.  Sizes are in frames. */
+typedef struct PoolReport
+{
+	bool exists;
+	uint32 generation; /* differs from that of every earlier pool with this PoolId */
+	NameData name;
+	const PolicyKind *kind; /* of the running policy; NULL for stock */
+	PoolShare share;
+	uint32 buffers;
+
+	/* Since the pool was created or the counters were reset, whichever is later */
+	uint64 hits;
+	uint64 misses;
+	uint64 dirty_evictions;
+} PoolReport;
+
+/* Fills MAX_POOLS reports, by PoolId.  The default pool always exists. */
+extern void pools_report(PoolReport *reports);
+extern void pools_reset_counters(void);
+
+/* These take no lock, and answer DEFAULT_POOL while no named pool exists. */
+extern PoolId pool_of_file(FileKey file);
+extern PoolId pool_of_frame(Frame frame);
+
+/* The rest is for the background worker alone. */
+
+extern bool named_pools_exist(void);
+
+/* By PoolId.  Each lies within its pool's limits, and together they make up all frames. */
+extern void pools_set_targets(const uint32 *targets);
+
+#endif /* BPREPLACE_POOLS_H */
