@@ -24,8 +24,16 @@ DATA = $(wildcard pgext/bpreplace--*.sql)
 PGFILEDESC = "bpreplace - buffer replacement policies"
 
 POLICY_SOURCES = $(sort $(wildcard pgext/policy/*.c))
-OBJS = $(patsubst %.c,%.o,$(sort $(wildcard pgext/*.c pgext/*/*.c)))
-PG_CPPFLAGS = -Ipgext
+
+# The code is written for 18. For an older version, this directory has headers that come before
+# the server's, and files that take the place of their namesakes in pgext/server.
+SHIMS = $(wildcard pgext/server/pg$(MAJORVERSION))
+SHIM_SOURCES = $(wildcard $(SHIMS:=/*.c))
+SOURCES = $(filter-out $(addprefix pgext/server/,$(notdir $(SHIM_SOURCES))), \
+	$(wildcard pgext/*.c pgext/*/*.c)) $(SHIM_SOURCES)
+
+OBJS = $(sort $(SOURCES:.c=.o))
+PG_CPPFLAGS = -Ipgext $(if $(SHIMS),-I$(SHIMS) -include backports.h)
 PG_CFLAGS = $(if $(WERROR),-Werror)
 SHLIB_LINK = -lm
 
@@ -52,7 +60,7 @@ $(error The PostgreSQL of "$(PG_CONFIG)" lacks bpreplace's patch: run "make serv
 endif
 endif
 
-HEADERS_OF_EXTENSION = $(wildcard pgext/*.h pgext/*/*.h)
+HEADERS_OF_EXTENSION = $(wildcard pgext/*.h pgext/*/*.h $(SHIMS:=/*.h) $(SHIMS:=/*/*.h))
 $(OBJS) $(OBJS:.o=.bc): $(HEADERS_OF_EXTENSION)
 
 # Programs that run without a server are compiled in one go, from the same policy sources.

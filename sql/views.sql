@@ -1,3 +1,6 @@
+\set ECHO none
+\i test/module/pg15.sql
+\set ECHO all
 CREATE EXTENSION bpreplace;
 CREATE EXTENSION pg_buffercache;
 

@@ -80,6 +80,7 @@ SKIP:
 {
 	my $debian = '/usr/lib/postgresql/15';
 	skip "Debian's PostgreSQL 15 is not installed", 1 unless -x "$debian/bin/postgres";
+	skip 'the library is for 15 too', 1 if $node->pg_version < 18;
 	my $older = PostgreSQL::Test::Cluster->new('older', install_path => $debian);
 
 	refuses_to_build("$debian/bin/pg_config", "Debian's 15");

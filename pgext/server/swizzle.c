@@ -50,10 +50,11 @@ swizzle_lay_out(Arena *arena, uint32 nframes)
 static inline SwizzleSet *
 find_set(const BufferTag *tag, uint32 *fingerprint)
 {
-	uint64 hash = (uint64) (tag->blockNum / BLOCKS_PER_RUN) * UINT64CONST(0x9E3779B97F4A7C15) +
-				  (uint64) BufTagGetRelNumber(tag) * UINT64CONST(0xC13FA9A902A6328F) +
-				  ((uint64) tag->dbOid << PAGE_FORK_BITS | BufTagGetForkNum(tag)) *
-					  UINT64CONST(0x91E10DA5C79E7B1D);
+	uint64 hash =
+		(uint64) (tag->blockNum / BLOCKS_PER_RUN) * UINT64CONST(0x9E3779B97F4A7C15) +
+		(uint64) BufTagGetRelNumber(tag) * UINT64CONST(0xC13FA9A902A6328F) +
+		((uint64) BufTagGetRelFileLocator(tag).dbOid << PAGE_FORK_BITS | BufTagGetForkNum(tag)) *
+			UINT64CONST(0x91E10DA5C79E7B1D);
 
 	*fingerprint = (uint32) hash & ~frame_mask;
 	return &sets[scale_to((uint32) (hash >> 32), nsets) + tag->blockNum % BLOCKS_PER_RUN];

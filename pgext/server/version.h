@@ -1,19 +1,25 @@
 /*
  * version.h
- *	  What differs between PostgreSQL's major versions.
+ *	  What differs between PostgreSQL's major versions.  15's shims are in pg15/.
  */
 #ifndef BPREPLACE_VERSION_H
 #define BPREPLACE_VERSION_H
 
 #include "pgstat.h"
+#include "storage/bufmgr.h"
 #include "storage/procnumber.h"
+
+#if PG_VERSION_NUM >= 180000
 
 /*
  * Older servers lack these.  Were they strong references, such a server would report
  * an undefined symbol before it came to its own, clear message about versions.
  */
+#pragma weak EvictUnpinnedBuffer
 #pragma weak MyProcNumber
 #pragma weak pgstat_fetch_stat_io
 #pragma weak pqsignal_be
+
+#endif
 
 #endif /* BPREPLACE_VERSION_H */

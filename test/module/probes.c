@@ -21,6 +21,7 @@ PG_MODULE_MAGIC;
 PG_FUNCTION_INFO_V1(probe_read);
 PG_FUNCTION_INFO_V1(probe_pin_many);
 PG_FUNCTION_INFO_V1(probe_pins);
+PG_FUNCTION_INFO_V1(probe_evict);
 PG_FUNCTION_INFO_V1(probe_unhook);
 PG_FUNCTION_INFO_V1(probe_propose);
 PG_FUNCTION_INFO_V1(probe_guess);
@@ -77,6 +78,15 @@ probe_pins(PG_FUNCTION_ARGS)
 	BufferDesc *descriptor = GetBufferDescriptor(PG_GETARG_INT32(0) - 1);
 
 	PG_RETURN_INT32(BUF_STATE_GET_REFCOUNT(pg_atomic_read_u32(&descriptor->state)));
+}
+
+/* 15's pg_buffercache cannot evict. */
+Datum
+probe_evict(PG_FUNCTION_ARGS)
+{
+	bool flushed;
+
+	PG_RETURN_BOOL(EvictUnpinnedBuffer(PG_GETARG_INT32(0), &flushed));
 }
 
 /* From now on bpreplace hears nothing of what this backend does. */

@@ -14,6 +14,13 @@ use Time::HiRes qw(usleep);
 our @EXPORT_OK = qw(start_server sql wait_until configure set_policy all_policies
   main_policies add_probes create_pages worker_pid);
 
+# 15's test library lacks this method.
+*PostgreSQL::Test::Cluster::check_extension = sub {
+	my ($node, $name) = @_;
+	return sql($node, "SELECT count(*) FROM pg_available_extensions WHERE name = '$name'");
+  }
+  unless PostgreSQL::Test::Cluster->can('check_extension');
+
 # Autovacuum is off unless asked for, so that a test is alone with the pool.
 sub start_server
 {
@@ -30,7 +37,7 @@ sub start_server
 	$node->append_conf('postgresql.conf',
 		join '', map { "$_ = '$settings{$_}'\n" } sort keys %settings);
 	$node->start;
-	sql($node, 'CREATE EXTENSION bpreplace');
+	sql($node, "CREATE EXTENSION bpreplace;\n\\i test/module/pg15.sql");
 	return $node;
 }
 

@@ -1,0 +1,5 @@
+/*
+ * relfilelocator.h
+ *	  15 calls it a RelFileNode.  See backports.h.
+ */
+#include "storage/relfilenode.h"
