@@ -48,7 +48,8 @@ COMMENT ON FUNCTION bpreplace_policies() IS 'the rows of bpreplace_policies';
 COMMENT ON VIEW bpreplace_policies IS 'the values of bpreplace.policy, and which is running';
 
 CREATE FUNCTION bpreplace_buffers(
-    OUT bufferid integer, OUT queue text, OUT hot boolean, OUT score float8, OUT candidate boolean)
+    OUT bufferid integer, OUT queue text, OUT hot boolean, OUT score float8, OUT candidate boolean,
+    OUT pool text)
 RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE ROWS 16384;
 
 CREATE VIEW bpreplace_buffers AS SELECT * FROM bpreplace_buffers();
@@ -60,6 +61,7 @@ COMMENT ON COLUMN bpreplace_buffers.queue IS 'the part of the policy that holds 
 COMMENT ON COLUMN bpreplace_buffers.hot IS 'whether the policy expects the page to be used again';
 COMMENT ON COLUMN bpreplace_buffers.score IS 'the policy''s own figure for the page, if it keeps one';
 COMMENT ON COLUMN bpreplace_buffers.candidate IS 'whether the page is about to be evicted';
+COMMENT ON COLUMN bpreplace_buffers.pool IS 'the pool that the page belongs to';
 
 CREATE FUNCTION bpreplace_relations(
     OUT reldatabase oid, OUT reltablespace oid, OUT relfilenode oid,
@@ -146,3 +148,100 @@ COMMENT ON FUNCTION bpreplace_trace_stop() IS 'end the capture, if one is runnin
 
 REVOKE ALL ON FUNCTION bpreplace_trace(), bpreplace_trace_start(text, text),
     bpreplace_trace_stop() FROM PUBLIC;
+
+-- This database's pools and assignments. Relations go by name, since pg_dump restores these
+-- rows before it creates indexes, and perhaps without some tables. The library follows renames.
+CREATE TABLE bpreplace_stored_pools (
+    name name PRIMARY KEY CHECK (name NOT IN ('', 'default')),
+    min_size bigint NOT NULL CHECK (min_size >= 0),
+    max_size bigint CHECK (max_size >= min_size),
+    policy name,
+    changed timestamptz NOT NULL);
+
+CREATE TABLE bpreplace_stored_relations (
+    schema_name name,
+    relation_name name,
+    pool name NOT NULL,
+    PRIMARY KEY (schema_name, relation_name));
+
+CREATE TABLE bpreplace_stored_database (pool name PRIMARY KEY);
+
+COMMENT ON TABLE bpreplace_stored_pools IS 'pools that this database defines or uses, with sizes in bytes';
+COMMENT ON TABLE bpreplace_stored_relations IS 'the pools of this database''s relations';
+COMMENT ON TABLE bpreplace_stored_database IS 'the pool of its other relations, if there is a row';
+
+SELECT pg_catalog.pg_extension_config_dump('bpreplace_stored_pools', '');
+SELECT pg_catalog.pg_extension_config_dump('bpreplace_stored_relations', '');
+SELECT pg_catalog.pg_extension_config_dump('bpreplace_stored_database', '');
+
+CREATE FUNCTION bpreplace_announce_change() RETURNS trigger AS 'MODULE_PATHNAME' LANGUAGE C;
+COMMENT ON FUNCTION bpreplace_announce_change() IS 'has the worker read the stored pools again after commit';
+
+CREATE TRIGGER announce_change AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
+    ON bpreplace_stored_pools EXECUTE FUNCTION bpreplace_announce_change();
+CREATE TRIGGER announce_change AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
+    ON bpreplace_stored_relations EXECUTE FUNCTION bpreplace_announce_change();
+CREATE TRIGGER announce_change AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
+    ON bpreplace_stored_database EXECUTE FUNCTION bpreplace_announce_change();
+ALTER TABLE bpreplace_stored_pools ENABLE ALWAYS TRIGGER announce_change;
+ALTER TABLE bpreplace_stored_relations ENABLE ALWAYS TRIGGER announce_change;
+ALTER TABLE bpreplace_stored_database ENABLE ALWAYS TRIGGER announce_change;
+
+CREATE FUNCTION bpreplace_create_pool(
+    name text, min_size text DEFAULT NULL, max_size text DEFAULT NULL, policy text DEFAULT NULL)
+RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE FUNCTION bpreplace_alter_pool(
+    name text, min_size text DEFAULT NULL, max_size text DEFAULT NULL, policy text DEFAULT NULL)
+RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE FUNCTION bpreplace_drop_pool(name text) RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE FUNCTION bpreplace_assign(relation regclass, pool text)
+RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE FUNCTION bpreplace_unassign(relation regclass)
+RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE FUNCTION bpreplace_assign_database(pool text) RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE FUNCTION bpreplace_unassign_database() RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE C;
+
+COMMENT ON FUNCTION bpreplace_create_pool(text, text, text, text) IS 'define a share of shared_buffers; sizes are like ''64MB''';
+COMMENT ON FUNCTION bpreplace_alter_pool(text, text, text, text) IS 'change what is not null; max_size may be ''none'', and policy ''default''';
+COMMENT ON FUNCTION bpreplace_drop_pool(text) IS 'remove a pool and its assignments from this database';
+COMMENT ON FUNCTION bpreplace_assign(regclass, text) IS 'put a table with its indexes, TOAST and partitions, or one index, in a pool';
+COMMENT ON FUNCTION bpreplace_unassign(regclass) IS 'undo bpreplace_assign(); false if the relation had no assignment of its own';
+COMMENT ON FUNCTION bpreplace_assign_database(text) IS 'put all of this database that is not assigned otherwise in a pool';
+COMMENT ON FUNCTION bpreplace_unassign_database() IS 'undo bpreplace_assign_database(); false if there was nothing to undo';
+
+CREATE FUNCTION bpreplace_pools(
+    OUT name text, OUT policy text, OUT buffers bigint, OUT target_buffers bigint,
+    OUT hits bigint, OUT misses bigint, OUT hit_ratio float8,
+    OUT min_buffers bigint, OUT max_buffers bigint)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C ROWS 8;
+
+CREATE VIEW bpreplace_pools AS SELECT * FROM bpreplace_pools();
+
+COMMENT ON FUNCTION bpreplace_pools() IS 'the rows of bpreplace_pools';
+COMMENT ON VIEW bpreplace_pools IS 'the pools of all databases, once what has been committed is in effect';
+COMMENT ON COLUMN bpreplace_pools.buffers IS 'pages cached now';
+COMMENT ON COLUMN bpreplace_pools.target_buffers IS 'its share when all pools want more';
+
+CREATE VIEW bpreplace_assignments AS
+SELECT c.oid::regclass AS relation, s.pool::text,
+    CASE WHEN c.oid IS NULL THEN 'missing' WHEN c.relkind IN ('i', 'I') THEN 'index' ELSE 'table' END AS kind,
+    pg_catalog.format('%I.%I', s.schema_name, s.relation_name) AS name
+FROM bpreplace_stored_relations s
+    LEFT JOIN pg_catalog.pg_namespace n ON n.nspname = s.schema_name
+    LEFT JOIN pg_catalog.pg_class c ON c.relnamespace = n.oid AND c.relname = s.relation_name
+UNION ALL
+SELECT NULL, pool::text, 'database', pg_catalog.quote_ident(pg_catalog.current_database())
+FROM bpreplace_stored_database;
+
+COMMENT ON VIEW bpreplace_assignments IS 'what has been assigned to a pool in this database';
+COMMENT ON COLUMN bpreplace_assignments.kind IS 'table, index, database, or missing for a relation that has not been restored';
+
+REVOKE ALL ON FUNCTION bpreplace_announce_change(), bpreplace_create_pool(text, text, text, text),
+    bpreplace_alter_pool(text, text, text, text), bpreplace_drop_pool(text),
+    bpreplace_assign(regclass, text), bpreplace_unassign(regclass),
+    bpreplace_assign_database(text), bpreplace_unassign_database(), bpreplace_pools() FROM PUBLIC;
+GRANT EXECUTE ON FUNCTION bpreplace_pools() TO pg_monitor;
+GRANT SELECT ON bpreplace_pools, bpreplace_assignments TO pg_monitor;
+
+-- A database's owner must still be able to run pg_dump. The rows are no more secret than pg_class.
+GRANT SELECT ON bpreplace_stored_pools, bpreplace_stored_relations, bpreplace_stored_database TO PUBLIC;

@@ -9,6 +9,8 @@
 #include "miscadmin.h"
 
 #include "bpreplace.h"
+#include "pool/follow_ddl.h"
+#include "pool/requests.h"
 #include "server/server.h"
 #include "settings.h"
 
@@ -65,5 +67,7 @@ _PG_init(void)
 
 	request_shared_memory();
 	register_worker();
+	follow_ddl();
+	wake_worker_after_ddl();
 	running = true;
 }

@@ -67,16 +67,17 @@ for my $case ([ 16, 100 ], [ 16, 1000 ], [ 16, 5000 ], [ 2**14, 1000 ], [ 2**21,
 	my ($with, $without) = map {
 		(PostgreSQL::Test::Utils::run_command(
 				[
-					'postgres', '-D', $node->data_dir, '-C', 'shared_memory_size',
+					'postgres', '-D', $node->data_dir, '-C', 'shared_memory_size_in_huge_pages',
+					'-c', 'huge_page_size=4kB',
 					'-c', "shared_buffers=$buffers", '-c', "max_connections=$connections",
 					'-c', "shared_preload_libraries=$_"
 				]))[0]
 	} 'bpreplace', '';
 	my $bound = 0.02 * $buffers / 128 + 8;
+	my $megabytes = ($with - $without) / 256;
 
-	# Each figure is rounded up to a whole megabyte.
-	note "$buffers buffers, $connections connections: ", $with - $without, ' MB';
-	ok($with > $without && $with - $without + 1 <= $bound,
+	note "$buffers buffers, $connections connections: $megabytes MB";
+	ok($megabytes > 0 && $megabytes <= $bound,
 		"$buffers buffers and $connections connections need at most 2% + 8 MB");
 }
 

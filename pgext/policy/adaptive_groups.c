@@ -22,7 +22,7 @@ void
 adaptive_groups_setup(Adaptive *adaptive, Arena *arena)
 {
 	uint32 nframes = adaptive->base.nframes;
-	uint32 for_small_pool = Min(2 + nframes / 64, 32);
+	uint32 for_small_pool = Min(2 + nframes / 64, adaptive->base.frugal ? 4 : 32);
 	uint32 for_large_pool = Min(nframes / 2048, MAX_GROUPS);
 
 	adaptive->ngroups = Max(for_small_pool, for_large_pool);

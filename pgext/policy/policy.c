@@ -35,6 +35,7 @@ lay_out(Policy *policy, const PolicyConfig *config, Arena *arena)
 	policy->kind = config->kind;
 	policy->nframes = config->nframes;
 	policy->capacity = config->nframes;
+	policy->frugal = config->frugal;
 	policy->pages = arena_array(arena, PageId, config->nframes);
 	policy->marks = arena_array(arena, uint8, config->nframes);
 	policy->proposed = arena_array(arena, bool, config->nframes);
@@ -74,7 +75,7 @@ void
 policy_set_capacity(Policy *policy, uint32 capacity)
 {
 	Assert(capacity >= 1 && capacity <= policy->nframes);
-	policy->capacity = capacity;
+	relaxed_store(&policy->capacity, capacity);
 }
 
 static void

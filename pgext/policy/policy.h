@@ -160,6 +160,7 @@ typedef struct PolicyConfig
 	uint32 nframes; /* frame numbers lie below this, and so does the capacity */
 	uint64 seed;
 	double params[POLICY_MAX_PARAMS];
+	bool frugal; /* many instances share the memory, so tables of a fixed size are to be small */
 } PolicyConfig;
 
 /* Any hit clears a frame's marks.  They race harmlessly: they only steer eviction. */
@@ -175,6 +176,7 @@ struct Policy
 	uint8 *marks;
 	bool *proposed;
 	double params[POLICY_MAX_PARAMS];
+	bool frugal;
 
 	/* What follows changes often, so it stays clear of the line that hits read. */
 	char padding[PG_CACHE_LINE_SIZE];

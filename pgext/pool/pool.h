@@ -16,7 +16,16 @@
 /* No maximum is smaller, and no target unless the cache is tiny. */
 #define MIN_POOL_FRAMES 16
 
+/* In all databases together, counting indexes, TOAST tables and partitions. */
+#define MAX_ASSIGNED_RELATIONS 16384
+
 typedef uint8 PoolId;
+
+typedef struct PoolPolicy
+{
+	bool own;               /* otherwise it follows bpreplace.policy */
+	const PolicyKind *kind; /* NULL for stock */
+} PoolPolicy;
 
 /* In frames, with min <= target <= max.  The targets of all pools add up to the cache. */
 typedef struct PoolShare
@@ -34,5 +43,21 @@ file_key(uint32 database, uint32 file_number)
 {
 	return (FileKey) database << 32 | file_number;
 }
+
+static inline FileKey
+database_of(FileKey file)
+{
+	return file >> 32 << 32;
+}
+
+/* What the minimums of the named pools may add up to: a tenth is left to the default pool. */
+static inline uint32
+reservable_frames(uint32 nframes)
+{
+	return nframes - Min(nframes, Max(nframes / 10, MIN_POOL_FRAMES));
+}
+
+/* Moves all targets by the same amount, as far as their limits allow, until they make 'total'. */
+extern void fit_targets(PoolShare *shares, int count, uint32 total);
 
 #endif /* BPREPLACE_POOL_H */

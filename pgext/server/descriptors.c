@@ -10,8 +10,12 @@
 
 #include "policy/relaxed.h"
 #include "server/descriptors.h"
+#include "wrapper/pools.h"
 
 #define FALLBACK_SAMPLES 8
+
+/* A tenth of the frames at least are within no pool's minimum, so this many draws find one. */
+#define MAX_DRAWS 256
 
 uint32
 pool_size(void)
@@ -35,6 +39,15 @@ snapshot_buffer(Frame frame)
 	};
 }
 
+PageId
+read_frame(Frame frame, FileKey *file)
+{
+	BufferSnapshot buffer = snapshot_buffer(frame);
+
+	*file = file_of_relation(buffer.locator);
+	return buffer.page;
+}
+
 /* Admission alone gives a usage count of one. */
 bool
 is_hot_under_stock(Frame frame)
@@ -42,16 +55,28 @@ is_hot_under_stock(Frame frame)
 	return BUF_STATE_GET_USAGECOUNT(pg_atomic_read_u32(&GetBufferDescriptor(frame)->state)) > 1;
 }
 
+static Frame
+random_frame(bool spare_minimums)
+{
+	for (int draws = 1;; draws++)
+	{
+		Frame frame = scale_to(pg_prng_uint32(&pg_global_prng_state), pool_size());
+
+		if (!spare_minimums || draws == MAX_DRAWS || !is_within_minimum(frame))
+			return frame;
+	}
+}
+
 /* The least used of a few random frames, for when the policy has no candidate. */
 Frame
-little_used_frame(void)
+little_used_frame(bool spare_minimums)
 {
 	Frame best = NO_FRAME;
 	uint32 best_use = PG_UINT32_MAX;
 
 	for (int i = 0; i < FALLBACK_SAMPLES; i++)
 	{
-		Frame frame = scale_to(pg_prng_uint32(&pg_global_prng_state), pool_size());
+		Frame frame = random_frame(spare_minimums);
 		uint32 state = pg_atomic_read_u32(&GetBufferDescriptor(frame)->state);
 		uint32 use = BUF_STATE_GET_REFCOUNT(state) > 0 ? BM_MAX_USAGE_COUNT + 1
 													   : BUF_STATE_GET_USAGECOUNT(state);

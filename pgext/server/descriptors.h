@@ -17,7 +17,7 @@ page_of_tag(const BufferTag *tag)
 	return page_of_relation(BufTagGetRelFileLocator(tag), BufTagGetForkNum(tag), tag->blockNum);
 }
 
-extern Frame little_used_frame(void);
+extern Frame little_used_frame(bool spare_minimums);
 extern PageKind kind_of_pinned_page(int buf_id, const BufferTag *tag);
 
 #endif /* BPREPLACE_DESCRIPTORS_H */

@@ -18,6 +18,7 @@
 #include "stats/counters.h"
 #include "stats/relation_counters.h"
 #include "trace/trace.h"
+#include "wrapper/pools.h"
 #include "wrapper/wrapper.h"
 
 typedef bool (*RegisterHooks)(int version, const BufferReplacementHooks *hooks);
@@ -77,6 +78,17 @@ record_event(TraceType type, int buf_id, const BufferTag *tag, int flags)
 		queue_record(shadow_queue, type, buf_id, tag, flags);
 }
 
+static pg_noinline void
+on_pooled_hit(int buf_id, const BufferTag *tag, int flags)
+{
+	if (flags & (BUF_REPLACE_RING | BUF_REPLACE_REPINNED))
+		wrapper_count_pooled_hit(buf_id);
+	else
+		wrapper_pooled_hit(buf_id, page_of_tag(tag),
+						   wrapper_view.pools_classify ? kind_of_pinned_page(buf_id, tag)
+													   : PAGE_HEAP);
+}
+
 static void
 on_hit(int buf_id, const BufferTag *tag, int flags)
 {
@@ -100,6 +112,8 @@ on_hit(int buf_id, const BufferTag *tag, int flags)
 					kind->classify ? kind_of_pinned_page(buf_id, tag) : PAGE_HEAP);
 	else if (kind != NULL && !(flags & BUF_REPLACE_REPINNED))
 		wrapper_ring_hit(buf_id);
+	else if (wrapper_view.pooled)
+		on_pooled_hit(buf_id, tag, flags);
 }
 
 static void
@@ -121,7 +135,7 @@ on_admitted(int buf_id, const BufferTag *tag, int flags)
 	/* A ring's page will be gone before the entry is of any use. */
 	if (swizzling() && !admission.ring)
 		swizzle(tag, buf_id);
-	wrapper_admitted(buf_id, &admission);
+	wrapper_admitted(buf_id, file_of_relation(BufTagGetRelFileLocator(tag)), &admission);
 }
 
 static void
@@ -137,7 +151,8 @@ static void
 on_removed(int buf_id, const BufferTag *tag, int flags)
 {
 	PageId page = page_of_tag(tag);
-	bool displaced = !(flags & (BUF_REPLACE_DROPPED | BUF_REPLACE_FORCED | BUF_REPLACE_RING));
+	bool displaced =
+		trimming || !(flags & (BUF_REPLACE_DROPPED | BUF_REPLACE_FORCED | BUF_REPLACE_RING));
 
 	stay_attached();
 	if (unlikely(recording) && !displaced)
@@ -147,7 +162,11 @@ on_removed(int buf_id, const BufferTag *tag, int flags)
 		count(COUNT_EVICTIONS);
 		count_many(COUNT_DIRTY_EVICTIONS, (flags & BUF_REPLACE_WRITTEN) != 0);
 		count_for_relation(BufTagGetRelFileLocator(tag), RELATION_EVICTIONS);
+		if (wrapper_view.pooled && (flags & BUF_REPLACE_WRITTEN))
+			pools_count_dirty_eviction(buf_id);
 	}
+	else
+		pools_count_drop();
 	if (swizzling())
 		unswizzle(tag, buf_id);
 	wrapper_removed(buf_id, page, displaced ? REMOVAL_EVICTED : REMOVAL_DROPPED);
@@ -170,11 +189,16 @@ next_victim(int attempt)
 	if (attempt == 0 || !policy_gave_up)
 	{
 		if (attempt < Min(BUF_REPLACE_MAX_ATTEMPTS / 2, NBuffers))
-			frame = wrapper_next_victim();
+			frame = wrapper_next_victim(attempt);
 		policy_gave_up = frame == NO_FRAME;
 		count_many(COUNT_FALLBACKS, policy_gave_up);
 	}
-	return (int) (policy_gave_up ? little_used_frame() : frame);
+
+	/* A minimum gives way rather than a query fail. */
+	if (policy_gave_up)
+		frame =
+			little_used_frame(wrapper_view.pooled && attempt < BUF_REPLACE_MAX_ATTEMPTS / 4 * 3);
+	return (int) frame;
 }
 
 static int

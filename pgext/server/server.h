@@ -7,7 +7,7 @@
 
 #include "storage/relfilelocator.h"
 
-#include "policy/page.h"
+#include "pool/pool.h"
 
 typedef enum HookSupport
 {
@@ -25,6 +25,10 @@ extern void attach_process(void);
 
 /* shared_memory.c */
 extern void request_shared_memory(void);
+
+/* trim.c */
+extern bool trimming; /* this process is evicting a page for its pool's sake */
+extern bool trim_pools(void);
 
 /* worker.c */
 extern void register_worker(void);
@@ -49,7 +53,15 @@ typedef struct BufferSnapshot
 
 extern uint32 pool_size(void);
 extern BufferSnapshot snapshot_buffer(Frame frame);
+extern PageId read_frame(Frame frame, FileKey *file);
 extern bool is_hot_under_stock(Frame frame);
+
+/* Without the tablespace, so that a file keeps its pool when its database moves. */
+static inline FileKey
+file_of_relation(RelFileLocator locator)
+{
+	return file_key(locator.dbOid, locator.relNumber);
+}
 
 /*
  * Relations of one database and tablespace get different numbers.  Others may share

@@ -2,7 +2,8 @@
  * shared_memory.c
  *	  Sizes and creates all shared state, at start-up and again after a crash.
  *
- * It must stay within 2% of shared_buffers (163 bytes a buffer) plus 8 MB.
+ * It must stay within 2% of shared_buffers plus 8 MB.  The policies get what the rest
+ * leaves of that, since named pools are the better for every byte.
  */
 #include "postgres.h"
 
@@ -13,6 +14,7 @@
 
 #include "forecast/board.h"
 #include "forecast/live_shadows.h"
+#include "pool/requests.h"
 #include "server/server.h"
 #include "server/swizzle.h"
 #include "stats/counters.h"
@@ -28,6 +30,9 @@
 #define BYTES_FOR_ALL_PROCESSES ((size_t) 1280 * 1024)
 #define MIN_BYTES_PER_PROCESS ((size_t) 128)
 
+#define BUDGET_PER_BUFFER ((size_t) BLCKSZ / 50)
+#define FIXED_BUDGET ((size_t) 6 * 1024 * 1024)
+
 static shmem_request_hook_type next_request_hook;
 static shmem_startup_hook_type next_startup_hook;
 
@@ -42,20 +47,31 @@ lay_out_state(void *memory)
 	counters_lay_out(&arena, nprocesses);
 	relation_counters_lay_out(&arena, nprocesses, per_process, pool_size());
 	swizzle_lay_out(&arena, pool_size());
-	light_forecast_lay_out(&arena, pool_size());
+	light_forecast_lay_out(&arena);
 	trace_lay_out(&arena);
 	live_shadows_lay_out(&arena);
 	board_lay_out(&arena);
+	pool_requests_lay_out(&arena);
 	return arena.used;
+}
+
+static size_t
+policy_memory_size(size_t state_size)
+{
+	size_t budget = BUDGET_PER_BUFFER * pool_size() + FIXED_BUDGET;
+
+	return Max(budget - Min(budget, state_size), wrapper_least_memory(pool_size()));
 }
 
 static void
 request(void)
 {
+	size_t size = lay_out_state(NULL);
+
 	if (next_request_hook)
 		next_request_hook();
 
-	RequestAddinShmemSpace(add_size(lay_out_state(NULL), wrapper_policy_size(pool_size())));
+	RequestAddinShmemSpace(add_size(size, policy_memory_size(size)));
 	RequestNamedLWLockTranche(POLICY_LOCK_NAME, 1);
 }
 
@@ -65,17 +81,18 @@ start_up(void)
 {
 	PolicyConfig config = configured_policy(pool_size());
 	size_t size = lay_out_state(NULL);
+	size_t memory_size = policy_memory_size(size);
 	bool found;
 	void *state;
 	void *policy;
 
 	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
 	state = ShmemInitStruct("bpreplace", size, &found);
-	policy = ShmemInitStruct("bpreplace policy", wrapper_policy_size(pool_size()), &found);
+	policy = ShmemInitStruct("bpreplace policy", memory_size, &found);
 	LWLockRelease(AddinShmemInitLock);
 
 	lay_out_state(memset(state, 0, size));
-	wrapper_start(&GetNamedLWLockTranche(POLICY_LOCK_NAME)->lock, policy, &config);
+	wrapper_start(&GetNamedLWLockTranche(POLICY_LOCK_NAME)->lock, policy, memory_size, &config);
 	light_forecast_start();
 
 	if (next_startup_hook)

@@ -1,9 +1,9 @@
 /*
  * worker.c
  *	  The background worker: switches policies, drains the queues of idle processes,
- *	  writes traces and makes forecasts.
+ *	  looks after the pools, writes traces and makes forecasts.
  *
- * No backend ever waits for it.  Without it the running policy stays as it is.
+ * Only our own views wait for it.  Without it the policies and pools stay as they are.
  */
 #include "postgres.h"
 
@@ -17,6 +17,7 @@
 
 #include "forecast/board.h"
 #include "forecast/forecaster.h"
+#include "pool/directory.h"
 #include "server/server.h"
 #include "server/version.h"
 #include "settings.h"
@@ -49,11 +50,15 @@ register_worker(void)
 static void
 run_policy(const PolicyConfig *config)
 {
-	if (wrapper_runs(config))
-		return;
-	wrapper_switch_policy(config, is_hot_under_stock);
-	ereport(LOG, (errmsg("bpreplace handed the cached pages over to policy \"%s\"",
-						 policy_name(config->kind))));
+	if (wrapper_follow_policy(config, is_hot_under_stock))
+		ereport(LOG, (errmsg("bpreplace handed the cached pages over to policy \"%s\"",
+							 policy_name(config->kind))));
+}
+
+static void
+wake_up(SIGNAL_ARGS)
+{
+	SetLatch(MyLatch);
 }
 
 void
@@ -62,13 +67,19 @@ bpreplace_worker_main(Datum argument)
 	/* Only flags are set, so that a switch is never left half done. */
 	pqsignal(SIGHUP, SignalHandlerForConfigReload);
 	pqsignal(SIGTERM, SignalHandlerForShutdownRequest);
+
+	/* The postmaster sends this when a loader has ended. */
+	pqsignal(SIGUSR1, wake_up);
 	BackgroundWorkerUnblockSignals();
+	wrapper_attend();
+	directory_start();
 	trace_writer_start();
 	board_attend();
 
 	while (!ShutdownRequestPending)
 	{
 		PolicyConfig config;
+		long nap;
 
 		if (ConfigReloadPending)
 		{
@@ -76,14 +87,18 @@ bpreplace_worker_main(Datum argument)
 			ProcessConfigFile(PGC_SIGHUP);
 		}
 		config = wanted_policy();
-		run_policy(&config);
 		attach_process();
+		run_policy(&config);
+		nap = Min(directory_work(), NAP_MILLISECONDS);
+		attach_process();
+		if (trim_pools())
+			nap = 0;
 		wrapper_drain_queues();
 		light_forecast_follow_settings();
 		trace_writer_work();
 		update_forecast(&config);
 
-		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, NAP_MILLISECONDS,
+		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, nap,
 						 PG_WAIT_EXTENSION);
 		ResetLatch(MyLatch);
 	}

@@ -11,7 +11,7 @@
 #include "datatype/timestamp.h"
 #include "port/atomics.h"
 
-#include "policy/arena.h"
+#include "pool/pool.h"
 
 typedef enum Counter
 {
@@ -31,7 +31,8 @@ typedef enum Counter
 	COUNT_SMALLER_EXCESS, /* the light forecast's misses less the real ones, modulo 2^64 */
 	COUNT_LARGER_EXCESS,
 	COUNT_LIGHT_EVICTIONS,
-	NUM_COUNTERS
+	COUNT_POOL_HITS, /* the first of one for each named pool */
+	NUM_COUNTERS = COUNT_POOL_HITS + MAX_NAMED_POOLS
 } Counter;
 
 typedef struct CounterTotals

@@ -6,14 +6,23 @@
 
 #include "server/server.h"
 #include "views/row.h"
+#include "wrapper/pools.h"
 #include "wrapper/wrapper.h"
+
+typedef struct Listing
+{
+	Row row;
+	Datum pool_names[MAX_POOLS]; /* 0 for a pool that did not exist when we began */
+} Listing;
 
 PG_FUNCTION_INFO_V1(bpreplace_buffers);
 
 static void
 add_frame(Frame frame, const FrameReport *report, void *arg)
 {
-	Row *row = arg;
+	Listing *listing = arg;
+	Row *row = &listing->row;
+	Datum pool = listing->pool_names[report->pool];
 	PolicyPlace place = report->place;
 
 	if (report->policy_page != NO_PAGE && place.queue == NULL)
@@ -25,6 +34,7 @@ add_frame(Frame frame, const FrameReport *report, void *arg)
 	add_nullable(row, BoolGetDatum(place.hot), place.queue != NULL);
 	add_nullable(row, Float8GetDatum(place.score), place.has_score);
 	add_value(row, BoolGetDatum(report->offered));
+	add_nullable(row, pool, pool != 0 && report->occupant != NO_PAGE);
 	end_row(row);
 
 	/* The text has been copied, and a large pool has millions. */
@@ -35,8 +45,13 @@ add_frame(Frame frame, const FrameReport *report, void *arg)
 Datum
 bpreplace_buffers(PG_FUNCTION_ARGS)
 {
-	Row row = begin_rows(fcinfo);
+	Listing listing = {begin_rows(fcinfo)};
+	PoolReport pools[MAX_POOLS];
 
-	wrapper_visit_frames(0, pool_size(), add_frame, &row);
+	pools_report(pools);
+	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
+		if (pools[pool].exists)
+			listing.pool_names[pool] = pool_name_text(&pools[pool].name);
+	wrapper_visit_frames(0, pool_size(), add_frame, &listing);
 	return (Datum) 0;
 }

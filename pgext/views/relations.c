@@ -10,6 +10,7 @@
 #include "server/server.h"
 #include "stats/relation_counters.h"
 #include "views/row.h"
+#include "wrapper/pools.h"
 #include "wrapper/wrapper.h"
 
 typedef struct RelationTotals
@@ -49,7 +50,8 @@ add_relation(Row *row, const RelationTotals *totals)
 	uint64 misses = totals->counts[RELATION_MISSES];
 	uint32 file = page_file(page_of_relation(totals->locator, MAIN_FORKNUM, 0));
 	double reuse = 0;
-	bool learned = wrapper_reuse_probability(file, &reuse);
+	bool learned =
+		wrapper_reuse_probability(pool_of_file(file_of_relation(totals->locator)), file, &reuse);
 
 	add_value(row, ObjectIdGetDatum(totals->locator.dbOid));
 	add_value(row, ObjectIdGetDatum(totals->locator.spcOid));

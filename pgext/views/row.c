@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "mb/pg_wchar.h"
 #include "utils/builtins.h"
 
 #include "bpreplace.h"
@@ -33,6 +34,19 @@ void
 add_text(Row *row, const char *text)
 {
 	add_nullable(row, text ? CStringGetTextDatum(text) : (Datum) 0, text != NULL);
+}
+
+/* The name may come from a database with another encoding. */
+Datum
+pool_name_text(const NameData *name)
+{
+	NameData legible = *name;
+
+	if (!pg_verifymbstr(NameStr(*name), (int) strlen(NameStr(*name)), true))
+		for (char *c = NameStr(legible); *c != '\0'; c++)
+			if (IS_HIGHBIT_SET(*c))
+				*c = '?';
+	return CStringGetTextDatum(NameStr(legible));
 }
 
 /* A divisor of zero gives a null. */

@@ -20,6 +20,7 @@ typedef struct Row
 extern Row begin_rows(FunctionCallInfo fcinfo);
 extern void add_nullable(Row *row, Datum value, bool present);
 extern void add_text(Row *row, const char *text);
+extern Datum pool_name_text(const NameData *name);
 extern void add_quotient(Row *row, double dividend, double divisor);
 extern void end_row(Row *row);
 

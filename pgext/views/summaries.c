@@ -14,6 +14,7 @@
 #include "stats/relation_counters.h"
 #include "views/row.h"
 #include "wrapper/light_forecast.h"
+#include "wrapper/pools.h"
 #include "wrapper/wrapper.h"
 
 #define MILLION 1e6
@@ -116,6 +117,7 @@ bpreplace_reset(PG_FUNCTION_ARGS)
 	relation_counters_reset();
 	wrapper_advance_epoch();
 	counters_reset();
+	pools_reset_counters();
 	light_forecast_reset();
 
 	/* Lets the shadows start counting before the caller goes on. */

@@ -75,16 +75,16 @@ verify_frame(Frame frame, const FrameReport *report, void *arg)
 Datum
 bpreplace_verify(PG_FUNCTION_ARGS)
 {
+	const PolicyKind *culprit;
 	const char *fault;
 
 	require_running();
 	attach_process();
 
-	fault = wrapper_check_policy();
+	fault = wrapper_check_policies(&culprit);
 	if (fault != NULL)
 		ereport(ERROR, (errcode(ERRCODE_INTERNAL_ERROR),
-						errmsg("policy \"%s\" is inconsistent: %s",
-							   policy_name(wrapper_active_kind()), fault),
+						errmsg("policy \"%s\" is inconsistent: %s", policy_name(culprit), fault),
 						errhint("Changing \"bpreplace.policy\" builds its state anew.")));
 
 	wrapper_visit_frames(0, pool_size(), verify_frame, NULL);

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "wrapper/internal.h"
+#include "wrapper/seats.h"
 
 static pg_attribute_always_inline void
 report_use(EventType type, Frame frame, PageId page, PageKind kind)
@@ -17,7 +17,8 @@ report_use(EventType type, Frame frame, PageId page, PageKind kind)
 		return;
 	}
 
-	policy = enter_policy();
+	enter_policy();
+	policy = running_policy(sole_instance());
 	if (likely(policy != NULL && policy->kind == wrapper_view.kind))
 		apply_use(policy, type, frame, kind);
 	leave_policy();
@@ -51,6 +52,8 @@ wrapper_dirtied(Frame frame, PageId page)
 {
 	if (wrapper_view.kind != NULL && wrapper_view.kind->dirty != NULL)
 		report_use(EVENT_DIRTIED, frame, page, PAGE_HEAP);
+	else if (wrapper_view.pooled)
+		report_pooled_dirtying(frame, page);
 }
 
 /*
@@ -59,13 +62,21 @@ wrapper_dirtied(Frame frame, PageId page)
  * do, as it was refreshed before the change.
  */
 static void
-report_change(Frame frame)
+report_change(Frame frame, const Change *change)
 {
-	Policy *policy = enter_policy();
-	bool needs_lock = policy != NULL && policy->kind->locking != POLICY_LOCK_FREE;
+	Policy *policy;
+	Seat *seats;
+	bool needs_lock = false;
 
-	if (policy != NULL && !needs_lock)
-		sync_frame(policy, frame);
+	enter_policy();
+	if ((policy = running_policy(sole_instance())) != NULL)
+	{
+		needs_lock = policy->kind->locking != POLICY_LOCK_FREE;
+		if (!needs_lock)
+			sync_frame(policy, frame);
+	}
+	else if ((seats = running_seats()) != NULL)
+		needs_lock = !change_seat(seats, frame, change);
 	leave_policy();
 
 	if (needs_lock)
@@ -74,7 +85,7 @@ report_change(Frame frame)
 
 /* The caller has the frame pinned. */
 void
-wrapper_admitted(Frame frame, const Admission *admission)
+wrapper_admitted(Frame frame, FileKey file, const Admission *admission)
 {
 	FrameState *state = &wrapper.frames[frame];
 
@@ -84,7 +95,14 @@ wrapper_admitted(Frame frame, const Admission *admission)
 	pg_write_barrier();
 	pg_atomic_write_u64(&state->occupant, admission->page);
 	pg_memory_barrier();
-	report_change(frame);
+	report_change(frame, &(Change){admission->page, file, .was_read = !admission->created});
+}
+
+/* The page stays, but its file may have been assigned to another pool. */
+void
+report_reassignment(Frame frame, PageId page, FileKey file)
+{
+	report_change(frame, &(Change){page, file});
 }
 
 /* A dropped page's frame is not pinned, and may have a new occupant already. */
@@ -99,7 +117,7 @@ wrapper_removed(Frame frame, PageId page, Removal removal)
 
 	/* On ARMv8.0 a later load can pass the exchange. */
 	pg_memory_barrier();
-	report_change(frame);
+	report_change(frame, &(Change){NO_PAGE});
 }
 
 static void
@@ -126,10 +144,8 @@ sync_frame_exclusively(Policy *policy, Frame frame, const FrameState *state)
 	}
 	if (occupant != NO_PAGE)
 	{
-		Admission admission = {.page = occupant, .warm = relaxed_load(&state->warm)};
+		Admission admission = admission_of(state, occupant);
 
-		admission.ring = relaxed_load(&state->ring) && !admission.warm;
-		admission.created = relaxed_load(&state->created) && !admission.warm;
 		policy_admit(policy, frame, &admission);
 		if (light != NULL)
 		{
@@ -142,7 +158,7 @@ sync_frame_exclusively(Policy *policy, Frame frame, const FrameState *state)
 }
 
 /*
- * Tells the policy what has left and entered the frame since it last heard.  The
+ * Tells the sole policy what has left and entered the frame since it last heard.  The
  * caller holds the lock, or has entered a POLICY_LOCK_FREE policy.
  */
 void

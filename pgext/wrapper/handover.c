@@ -8,7 +8,7 @@
  */
 #include "postgres.h"
 
-#include "wrapper/internal.h"
+#include "wrapper/seats.h"
 
 #define FRAMES_PER_HOLD 4096
 
@@ -26,23 +26,35 @@ wait_for_lock_free_users(void)
 	pg_memory_barrier();
 }
 
-static void
-stop_policy(void)
+/* On return nobody uses their policies, which the caller may still read. */
+void
+stop_instances(InstanceSet instances)
 {
+	Instance *all = wrapper.shared->instances;
+
 	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
-	relaxed_store(&wrapper.shared->policy, NULL);
+	for (int number = 0; number < NUM_INSTANCES; number++)
+		if (instances & INSTANCE_BIT(number))
+			relaxed_store(&all[number].policy, NULL);
 	wrapper.shared->handing_over = true;
 	LWLockRelease(wrapper.lock);
 	wrapper_advance_epoch();
 	wait_for_lock_free_users();
 
-	pg_atomic_write_u64(&wrapper.victims->head, pg_atomic_read_u64(&wrapper.victims->tail));
+	for (int number = 0; number < NUM_INSTANCES; number++)
+		if (instances & INSTANCE_BIT(number))
+			pg_atomic_write_u64(&all[number].victims_head,
+								pg_atomic_read_u64(&all[number].victims_tail));
 }
 
-/* The old policy has stopped, so nobody else uses it. */
-static void
-note_hot_pages(const Policy *old, FrameTest is_hot_under_stock)
+/* Frees the wrapper's memory, and notes which pages were held to be hot. */
+void
+stop_sole_policy(FrameTest is_hot_under_stock)
 {
+	const Policy *old = sole_instance()->policy;
+
+	light_forecast_stop();
+	stop_instances(INSTANCE_BIT(SOLE_INSTANCE));
 	for (Frame frame = 0; frame < wrapper.nframes; frame++)
 	{
 		bool hot = old == NULL ? is_hot_under_stock(frame)
@@ -51,16 +63,6 @@ note_hot_pages(const Policy *old, FrameTest is_hot_under_stock)
 
 		relaxed_store(&wrapper.frames[frame].warm, hot);
 	}
-}
-
-static void
-start_policy(Policy *policy, const PolicyConfig *config)
-{
-	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
-	wrapper.shared->config = *config;
-	relaxed_store(&wrapper.shared->policy, policy);
-	LWLockRelease(wrapper.lock);
-	wrapper_advance_epoch();
 }
 
 /* Visits every frame twice, holding the lock: for its page if that is cold, then in any case. */
@@ -84,35 +86,50 @@ static void
 hand_over(Frame frame, bool hot_ones_too)
 {
 	if (hot_ones_too || !relaxed_load(&wrapper.frames[frame].warm))
-		sync_frame(wrapper.shared->policy, frame);
+		sync_frame(sole_instance()->policy, frame);
 }
 
-/* For the background worker alone.  Nothing here can fail or be interrupted. */
 void
-wrapper_switch_policy(const PolicyConfig *config, FrameTest is_hot_under_stock)
+end_handover(void)
 {
-	const Policy *old = wrapper.shared->policy;
-	Policy *policy = NULL;
-
-	light_forecast_stop();
-	stop_policy();
-	if (config->kind != NULL)
-	{
-		note_hot_pages(old, is_hot_under_stock);
-		policy = policy_create(config, wrapper.policy_memory);
-	}
-	start_policy(policy, config);
-	if (policy != NULL)
-		for_frames_in_slices(hand_over);
-
 	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
 	wrapper.shared->handing_over = false;
 	LWLockRelease(wrapper.lock);
 }
 
-/* For the background worker, which needs no lock to read what only it writes. */
-bool
-wrapper_runs(const PolicyConfig *config)
+/* The wrapper's memory must be free. */
+void
+start_sole_policy(const PolicyConfig *config)
 {
-	return policy_configs_equal(&wrapper.shared->config, config);
+	Policy *policy = config->kind != NULL ? policy_create(config, wrapper.memory) : NULL;
+
+	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
+	wrapper.shared->config = *config;
+	__atomic_store_n(&sole_instance()->policy, policy, __ATOMIC_RELEASE);
+	LWLockRelease(wrapper.lock);
+	wrapper_advance_epoch();
+
+	if (policy != NULL)
+		for_frames_in_slices(hand_over);
+	end_handover();
+}
+
+/*
+ * Makes 'config' the policy of unassigned pages, and returns whether it was not.  For the
+ * background worker alone, which needs no lock to read what only it writes.  Nothing here
+ * can fail or be interrupted.
+ */
+bool
+wrapper_follow_policy(const PolicyConfig *config, FrameTest is_hot_under_stock)
+{
+	bool changes = !policy_configs_equal(&wrapper.shared->config, config);
+
+	if (wrapper.shared->seats != NULL)
+		maintain_pool_instances(config);
+	else if (changes)
+	{
+		stop_sole_policy(is_hot_under_stock);
+		start_sole_policy(config);
+	}
+	return changes;
 }

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "wrapper/internal.h"
+#include "wrapper/seats.h"
 
 /* A pool no larger than this is checked in one piece, which covers its totals too. */
 #define FRAMES_PER_CHECK 32768
@@ -14,65 +14,85 @@
 #define FRAMES_PER_REPORT 256
 #define POLL_MICROSECONDS 1000
 
-/* NULL for stock. */
+/* Agrees with no occupant. */
+#define UNKNOWN_PAGE PG_UINT64_MAX
+
+/*
+ * The policy of unassigned pages, or NULL for stock.  Holds of the lock in this file would
+ * say nothing about a policy's cost, and are not counted.
+ */
 const PolicyKind *
 wrapper_active_kind(void)
 {
 	const PolicyKind *kind;
 
-	wrapper_hold_policy();
+	LWLockAcquire(wrapper.lock, LW_SHARED);
 	kind = wrapper.shared->config.kind;
-	wrapper_release_policy();
+	LWLockRelease(wrapper.lock);
 	return kind;
 }
 
 /* See PolicyKind.  Takes no lock, as it is called for every relation. */
 bool
-wrapper_reuse_probability(uint32 file, double *probability)
+wrapper_reuse_probability(PoolId pool, uint32 file, double *probability)
 {
-	const Policy *policy = enter_policy();
-	bool known = policy != NULL && policy->kind->reuse_probability != NULL &&
-				 policy->kind->reuse_probability(policy, file, probability);
+	const Policy *policy;
+	bool known;
 
+	enter_policy();
+	policy = running_policy(&wrapper.shared->instances[running_seats() ? pool : SOLE_INSTANCE]);
+	known = policy != NULL && policy->kind->reuse_probability != NULL &&
+			policy->kind->reuse_probability(policy, file, probability);
 	leave_policy();
 	return known;
 }
 
-/* As wrapper_hold_policy(), but not while a new policy has only some of the pages. */
-static const Policy *
-hold_settled_policy(void)
+/* Takes the lock in shared mode, but not while a new policy has only some of its pages. */
+static void
+hold_settled_policies(void)
 {
 	for (;;)
 	{
-		const Policy *policy;
-
 		CHECK_FOR_INTERRUPTS();
-		policy = wrapper_hold_policy();
+		LWLockAcquire(wrapper.lock, LW_SHARED);
 		if (!wrapper.shared->handing_over)
-			return policy;
-		wrapper_release_policy();
+			return;
+		LWLockRelease(wrapper.lock);
 		pg_usleep(POLL_MICROSECONDS);
 	}
 }
 
-static void
-report_frames(Frame first, uint32 count, FrameReport *reports)
+/* The caller holds the lock. */
+static FrameReport
+report_frame(Frame frame)
 {
-	const Policy *policy = hold_settled_policy();
+	FrameReport report = {.occupant = frame_occupant(frame)};
+	const Policy *policy = sole_instance()->policy;
+	Slot slot = frame;
 
-	for (Frame frame = first; frame < first + count; frame++)
+	if (wrapper.shared->seats != NULL)
 	{
-		FrameReport *report = &reports[frame - first];
+		Seat seat = load_seat(wrapper.shared->seats, frame);
 
-		*report = (FrameReport){.occupant = frame_occupant(frame)};
-		report->policy_page = policy ? policy_page(policy, frame) : report->occupant;
-		if (policy != NULL)
+		policy = policy_of_seat(seat);
+		slot = seat.slot;
+		report.pool = seat.member;
+
+		/* Unless its pool has no slot to give, the page is still to be counted or moved. */
+		if (!is_seat_settled(seat, report.occupant))
 		{
-			report->place = policy_describe(policy, frame);
-			report->offered = policy_is_offered(policy, frame);
+			report.policy_page = report.occupant == NO_PAGE ? UNKNOWN_PAGE : NO_PAGE;
+			return report;
 		}
 	}
-	wrapper_release_policy();
+
+	report.policy_page = policy ? policy_page(policy, slot) : report.occupant;
+	if (policy != NULL)
+	{
+		report.place = policy_describe(policy, slot);
+		report.offered = policy_is_offered(policy, slot);
+	}
+	return report;
 }
 
 /* Visits frames [first, end) with no lock held, after applying what is queued. */
@@ -86,28 +106,43 @@ wrapper_visit_frames(Frame first, Frame end, FrameVisitor visit, void *arg)
 	{
 		uint32 count = Min(end - first, FRAMES_PER_REPORT);
 
-		report_frames(first, count, reports);
+		hold_settled_policies();
+		for (uint32 i = 0; i < count; i++)
+			reports[i] = report_frame(first + i);
+		LWLockRelease(wrapper.lock);
+
 		for (uint32 i = 0; i < count; i++)
 			visit(first + i, &reports[i], arg);
 	}
 }
 
-/* Returns a broken invariant of the policy, or NULL. */
+/* Returns a broken invariant, and the kind of policy that has it, or NULL. */
 const char *
-wrapper_check_policy(void)
+wrapper_check_policies(const PolicyKind **culprit)
 {
 	const char *fault = NULL;
 
-	for (Frame first = 0; first < wrapper.nframes && fault == NULL; first += FRAMES_PER_CHECK)
-	{
-		const Policy *policy = hold_settled_policy();
+	for (int number = 0; number < NUM_INSTANCES && fault == NULL; number++)
+		for (Slot first = 0, end = 1; first < end && fault == NULL; first += FRAMES_PER_CHECK)
+		{
+			const Instance *instance = &wrapper.shared->instances[number];
 
-		if (policy != NULL)
-			fault = policy_check(policy, first, Min(first + FRAMES_PER_CHECK, wrapper.nframes));
-		wrapper_release_policy();
+			hold_settled_policies();
+			end = instance->policy != NULL ? instance->policy->nframes : 0;
+			if (first < end)
+			{
+				Slot slice_end = Min(first + FRAMES_PER_CHECK, end);
 
-		/* Those who waited get their turn. */
-		pg_usleep(POLL_MICROSECONDS);
-	}
+				*culprit = instance->policy->kind;
+				fault = policy_check(instance->policy, first, slice_end);
+				if (fault == NULL && number != SOLE_INSTANCE)
+					fault = check_slots(wrapper.shared->seats, (PoolId) number, first, slice_end);
+			}
+			LWLockRelease(wrapper.lock);
+
+			/* Those who waited get their turn. */
+			if (first < end)
+				pg_usleep(POLL_MICROSECONDS);
+		}
 	return fault;
 }

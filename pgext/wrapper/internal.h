@@ -6,11 +6,13 @@
 #define BPREPLACE_WRAPPER_INTERNAL_H
 
 #include "portability/instr_time.h"
+#include "storage/latch.h"
 #include "storage/spin.h"
 
 #include "forecast/light.h"
 #include "stats/counters.h"
 #include "wrapper/fence.h"
+#include "wrapper/instance.h"
 #include "wrapper/wrapper.h"
 
 /*
@@ -41,9 +43,9 @@ typedef enum EventType
 /* No bit fields: the compiler would build them in memory, which stalls every hit. */
 typedef struct Event
 {
-	Frame frame;
+	Frame frame; /* for EVENT_TAKEN, a slot */
 	uint8 type;
-	uint8 kind;
+	uint8 kind;   /* of the page; for EVENT_TAKEN, the number of the instance */
 	uint16 check; /* of the page, which may be gone when this is applied */
 } Event;
 
@@ -60,23 +62,21 @@ typedef struct ProcessSlot
 	Event events[FLEXIBLE_ARRAY_MEMBER];
 } ProcessSlot;
 
-/* Candidates proposed ahead of need.  One process appends at a time, and any may take. */
-typedef struct VictimQueue
-{
-	pg_atomic_uint64 head;
-	char padding[PG_CACHE_LINE_SIZE];
-	pg_atomic_uint64 tail;
-} VictimQueue;
+/* See seats.h. */
+typedef union Seat Seat;
 
 typedef struct WrapperShared
 {
 	pg_atomic_uint32 epoch;
 
 	/* Only the worker changes these, holding the lock. */
-	Policy *policy;      /* NULL under stock, and between two policies */
-	Light *light;        /* NULL, or the forecast that follows that policy */
-	PolicyConfig config; /* of the latest policy to start */
+	Light *light;        /* NULL, or the forecast that follows the sole policy */
+	Seat *seats;         /* NULL unless named pools exist */
+	PolicyConfig config; /* of the latest policy to start for unassigned pages */
 	bool handing_over;
+
+	Latch *worker; /* NULL while none runs */
+	Instance instances[NUM_INSTANCES];
 } WrapperShared;
 
 /* Set once in the postmaster, and inherited. */
@@ -84,21 +84,19 @@ typedef struct Wrapper
 {
 	WrapperShared *shared;
 	LWLock *lock;
-	void *policy_memory;
+	char *memory; /* for the sole policy and the light forecast, or else for the pools */
+	size_t memory_size;
 	FrameState *frames;
 	uint32 nframes;
 	char *slots;
 	size_t slot_size;
 	int nslots;
 	uint32 queue_mask;
-	VictimQueue *victims;
-	Frame *victim_frames;
-	uint32 victim_mask;
 } Wrapper;
 
 extern Wrapper wrapper;
 extern ProcessSlot *my_slot;
-extern PolicyCaller my_caller;
+extern PolicyCaller my_callers[NUM_INSTANCES];
 
 static inline ProcessSlot *
 process_slot(int process)
@@ -112,22 +110,23 @@ frame_occupant(Frame frame)
 	return pg_atomic_read_u64(&wrapper.frames[frame].occupant);
 }
 
+static inline Instance *
+sole_instance(void)
+{
+	return &wrapper.shared->instances[SOLE_INSTANCE];
+}
+
 /*
- * Brackets any use of the policy without the lock, so that a switch can wait for
- * the end of it before reusing the memory.  The result may be NULL, or of another
- * kind than wrapper_view says.  Nothing in between may take the lock or fail.
+ * Brackets any use of a policy, the seats or the light forecast without the lock, so
+ * that the worker can wait for the end of it before reusing their memory.  Nothing
+ * in between may take the lock or fail.
  */
-static inline Policy *
+static inline void
 enter_policy(void)
 {
-	Policy *policy;
-
-	/* Either the switch sees our flag, or we see its NULL. */
+	/* Either the worker sees our flag, or we see its NULL. */
 	pg_atomic_write_u32(&my_slot->in_policy, 1);
 	frequent_fence();
-	policy = relaxed_load(&wrapper.shared->policy);
-	pg_read_barrier();
-	return policy;
 }
 
 static inline void
@@ -138,7 +137,22 @@ leave_policy(void)
 	pg_atomic_write_u32(&my_slot->in_policy, 0);
 }
 
-/* The caller holds the lock or has entered the policy, and uses the result no longer than that. */
+/*
+ * For the next three, the caller holds the lock or has entered the policy, and uses the
+ * result no longer than that.  It may be NULL, or not what wrapper_view says.
+ */
+static inline Policy *
+running_policy(const Instance *instance)
+{
+	return __atomic_load_n(&instance->policy, __ATOMIC_ACQUIRE);
+}
+
+static inline Seat *
+running_seats(void)
+{
+	return __atomic_load_n(&wrapper.shared->seats, __ATOMIC_ACQUIRE);
+}
+
 static inline Light *
 running_light(void)
 {
@@ -154,29 +168,40 @@ count_forecast(LightMisses misses, bool really_missed)
 }
 
 static inline void
-apply_use(Policy *policy, EventType type, Frame frame, PageKind kind)
+apply_use(Policy *policy, EventType type, Slot slot, PageKind kind)
 {
 	if (type == EVENT_DIRTIED)
-		policy_dirty(policy, frame);
+		policy_dirty(policy, slot);
 	else
 	{
 		Light *light = running_light();
 		LightMisses misses;
 
-		policy_classify(policy, frame, kind);
-		policy_hit(policy, frame);
-		if (light != NULL && unlikely(misses = light_hit(light, frame)))
+		policy_classify(policy, slot, kind);
+		policy_hit(policy, slot);
+		if (light != NULL && unlikely(misses = light_hit(light, slot)))
 			count_forecast(misses, false);
 	}
 }
 
 /* The caller holds the lock.  Returns the policy if queues and the lock are its way in. */
 static inline Policy *
-queued_policy(void)
+queued_policy(const Instance *instance)
 {
-	Policy *policy = wrapper.shared->policy;
+	Policy *policy = instance->policy;
 
 	return policy != NULL && policy->kind->locking != POLICY_LOCK_FREE ? policy : NULL;
+}
+
+/* The caller has read the occupant, and then run a read barrier. */
+static inline Admission
+admission_of(const FrameState *state, PageId occupant)
+{
+	Admission admission = {.page = occupant, .warm = relaxed_load(&state->warm)};
+
+	admission.ring = relaxed_load(&state->ring) && !admission.warm;
+	admission.created = relaxed_load(&state->created) && !admission.warm;
+	return admission;
 }
 
 /* lock.c */
@@ -189,6 +214,10 @@ extern void sync_frame(Policy *policy, Frame frame);
 
 /* handover.c */
 extern void wait_for_lock_free_users(void);
+extern void stop_instances(InstanceSet instances);
+extern void stop_sole_policy(FrameTest is_hot_under_stock);
+extern void start_sole_policy(const PolicyConfig *config);
+extern void end_handover(void);
 extern void for_frames_in_slices(void (*visit)(Frame frame, bool hot_ones_too));
 
 /* light_forecast.c */
@@ -200,7 +229,13 @@ extern void flush_if_due(void);
 extern void flush_queue(bool wait);
 extern void queue_event(EventType type, Frame frame, PageId page, PageKind kind);
 
+/* setup.c */
+extern size_t largest_policy_size(uint32 nframes);
+
 /* victims.c */
-extern uint32 restock_victims(Policy *policy);
+extern uint32 restock_victims(void);
+extern Frame next_victim_of(int number);
+extern void rewind_cleaning(void);
+extern Frame upcoming_victim_of(int number);
 
 #endif /* BPREPLACE_WRAPPER_INTERNAL_H */

@@ -30,14 +30,12 @@ typedef struct LightState
 } LightState;
 
 static LightState *state;
-static void *light_memory;
 static uint32 adopted_pages;
 
 void
-light_forecast_lay_out(Arena *arena, uint32 nframes)
+light_forecast_lay_out(Arena *arena)
 {
 	state = arena_array(arena, LightState, 1);
-	light_memory = arena_take(arena, light_size(nframes));
 	if (arena->base != NULL)
 		SpinLockInit(&state->mutex);
 }
@@ -69,7 +67,7 @@ announce(LightStatus status)
 static Light *
 create_light(LightStatus status)
 {
-	const Policy *policy = wrapper.shared->policy;
+	const Policy *policy = sole_instance()->policy;
 	LightReading reading = {
 		.kind = wrapper.shared->config.kind,
 		.smaller_factor = settings.forecast_smaller,
@@ -80,7 +78,8 @@ create_light(LightStatus status)
 	Light *light = NULL;
 
 	if (policy != NULL)
-		light = light_create(policy, reading.smaller_factor, reading.larger_factor, light_memory);
+		light = light_create(policy, reading.smaller_factor, reading.larger_factor,
+							 wrapper.memory + largest_policy_size(wrapper.nframes));
 	reading.status = light != NULL ? status : LIGHT_NO_RULE;
 	restart_counts(&reading);
 	return light;
@@ -115,7 +114,7 @@ light_forecast_stop(void)
 static void
 adopt(Frame frame, bool hot_ones_too)
 {
-	const Policy *policy = wrapper.shared->policy;
+	const Policy *policy = sole_instance()->policy;
 
 	SpinLockAcquire(&wrapper.frames[frame].mutex);
 	if (hot_ones_too || !policy_describe(policy, frame).hot)

@@ -34,7 +34,7 @@ typedef struct LightReading
 } LightReading;
 
 /* Start-up, after the wrapper's */
-extern void light_forecast_lay_out(Arena *arena, uint32 nframes);
+extern void light_forecast_lay_out(Arena *arena);
 extern void light_forecast_start(void);
 
 /* Upkeep, by the background worker */

@@ -66,17 +66,3 @@ unlock_policy(uint32 work_done)
 	untimed_work += work_done;
 	LWLockRelease(wrapper.lock);
 }
-
-/* For readers, whose holds would say nothing about the policy's cost and are not counted. */
-const Policy *
-wrapper_hold_policy(void)
-{
-	LWLockAcquire(wrapper.lock, LW_SHARED);
-	return wrapper.shared->policy;
-}
-
-void
-wrapper_release_policy(void)
-{
-	LWLockRelease(wrapper.lock);
-}

@@ -30,9 +30,16 @@ typedef struct PoolReport
 extern void pools_report(PoolReport *reports);
 extern void pools_reset_counters(void);
 
+/* For the hooks.  The first is called before the page's removal is reported. */
+extern void pools_count_dirty_eviction(Frame frame);
+extern void pools_count_drop(void);
+
 /* These take no lock, and answer DEFAULT_POOL while no named pool exists. */
 extern PoolId pool_of_file(FileKey file);
 extern PoolId pool_of_frame(Frame frame);
+
+/* Would evicting this frame's page take a named pool below its minimum?  Takes no lock. */
+extern bool is_within_minimum(Frame frame);
 
 /* The rest is for the background worker alone. */
 
@@ -40,5 +47,38 @@ extern bool named_pools_exist(void);
 
 /* By PoolId.  Each lies within its pool's limits, and together they make up all frames. */
 extern void pools_set_targets(const uint32 *targets);
+
+/* A candidate from a pool that is above its maximum, or NO_FRAME. */
+extern Frame pools_surplus_frame(void);
+
+typedef struct PoolPlan
+{
+	NameData name;
+	uint32 min;
+	uint32 max;
+	PoolPolicy policy;
+} PoolPlan;
+
+/* The pool is 0 for the default one, and otherwise 1 + an index of the plans. */
+typedef struct FileAssignment
+{
+	FileKey file;
+	uint8 pool;
+} FileAssignment;
+
+/* What a buffer holds now, if anything. */
+typedef PageId (*FrameReader)(Frame frame, FileKey *file);
+
+typedef struct Arrangement
+{
+	int nplans;
+	PoolPlan plans[MAX_NAMED_POOLS];
+	int nfiles;
+	const FileAssignment *files; /* sorted by file */
+} Arrangement;
+
+/* Replaces all named pools and assignments.  A pool that keeps its name keeps its state. */
+extern void pools_arrange(const Arrangement *arrangement, FrameReader read_frame,
+						  bool (*is_hot_under_stock)(Frame frame));
 
 #endif /* BPREPLACE_POOLS_H */

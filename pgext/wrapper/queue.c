@@ -6,7 +6,7 @@
 
 #include "settings.h"
 #include "stats/counters.h"
-#include "wrapper/internal.h"
+#include "wrapper/seats.h"
 
 /* Our events before this position have been prefetched for. */
 static uint32 prefetched_until;
@@ -19,9 +19,9 @@ page_check(PageId page)
 }
 
 static inline bool
-holds_page_of(const Policy *policy, Event event)
+holds_page_of(const Policy *policy, Slot slot, Event event)
 {
-	PageId page = policy_page(policy, event.frame);
+	PageId page = policy_page(policy, slot);
 
 	return page != NO_PAGE && page_check(page) == event.check;
 }
@@ -38,11 +38,11 @@ apply_event(Policy *policy, Event event)
 		return;
 	}
 
-	if (unlikely(!holds_page_of(policy, event)))
+	if (unlikely(!holds_page_of(policy, event.frame, event)))
 	{
 		/* The page has gone, unless its admission is still in another process's queue. */
 		sync_frame(policy, event.frame);
-		if (!holds_page_of(policy, event))
+		if (!holds_page_of(policy, event.frame, event))
 		{
 			count_many(COUNT_STALE_HITS, event.type == EVENT_HIT);
 			return;
@@ -51,19 +51,52 @@ apply_event(Policy *policy, Event event)
 	apply_use(policy, event.type, event.frame, event.kind);
 }
 
+/* The caller holds the lock.  Returns false if no policy has the event's page in that frame. */
+static inline bool
+apply_pooled_use(Seat *seats, Event event)
+{
+	Seat seat = load_seat(seats, event.frame);
+	Policy *policy = policy_of_seat(seat);
+
+	if (policy == NULL || !holds_page_of(policy, seat.slot, event))
+		return false;
+	apply_use(policy, event.type, seat.slot, event.kind);
+	return true;
+}
+
+/* The caller holds the lock. */
+static void
+apply_pooled_event(Seat *seats, Event event)
+{
+	if (event.type == EVENT_TAKEN)
+		return_candidate(seats, &wrapper.shared->instances[event.kind], event.frame);
+	else if (event.type == EVENT_CHANGED)
+		sync_seat(seats, event.frame);
+	else if (!apply_pooled_use(seats, event))
+	{
+		sync_seat(seats, event.frame);
+		if (!apply_pooled_use(seats, event))
+			count_many(COUNT_STALE_HITS, event.type == EVENT_HIT);
+	}
+}
+
 /*
  * The caller holds the lock.  Without a queued policy the events are left over from
  * before a switch, whose hand-over makes up for them.  Returns their number.
  */
 static uint32
-apply_queue(Policy *policy, ProcessSlot *slot)
+apply_queue(ProcessSlot *slot)
 {
+	Policy *policy = queued_policy(sole_instance());
+	Seat *seats = running_seats();
 	uint32 head = pg_atomic_read_u32(&slot->head);
 	uint32 tail = pg_atomic_read_u32(&slot->tail);
 
 	pg_read_barrier();
 	for (uint32 position = head; position != tail && policy != NULL; position++)
 		apply_event(policy, slot->events[position & wrapper.queue_mask]);
+	for (uint32 position = head; position != tail && seats != NULL; position++)
+		apply_pooled_event(seats, slot->events[position & wrapper.queue_mask]);
 
 	/* The owner may overwrite the events as soon as it sees the new head. */
 	if (slot != my_slot)
@@ -72,21 +105,36 @@ apply_queue(Policy *policy, ProcessSlot *slot)
 	return tail - head;
 }
 
+static inline void
+prefetch_for_pooled_event(Seat *seats, Event event)
+{
+	Seat seat = load_seat(seats, event.frame);
+	const Policy *policy = policy_of_seat(seat);
+
+	if (policy != NULL && event.type != EVENT_TAKEN)
+		policy_prefetch(policy, seat.slot);
+}
+
 /* Takes the cache misses now, so that they are not taken while holding the lock. */
 static void
 prefetch_for_queue(void)
 {
 	uint32 tail = pg_atomic_read_u32(&my_slot->tail);
 	uint32 count = Min(tail - prefetched_until, tail - pg_atomic_read_u32(&my_slot->head));
-	const Policy *policy = enter_policy();
+	const Policy *policy;
+	Seat *seats;
 
-	if (policy != NULL)
+	enter_policy();
+	if ((policy = running_policy(sole_instance())) != NULL)
 	{
 		for (uint32 position = tail - count; position != tail; position++)
 			policy_prefetch(policy, my_slot->events[position & wrapper.queue_mask].frame);
 		prefetch_for_write(&policy->listed);
 		prefetch_for_write(policy + 1);
 	}
+	else if ((seats = running_seats()) != NULL)
+		for (uint32 position = tail - count; position != tail; position++)
+			prefetch_for_pooled_event(seats, my_slot->events[position & wrapper.queue_mask]);
 	leave_policy();
 	prefetch_for_write(wrapper.lock);
 	prefetched_until = tail;
@@ -96,7 +144,6 @@ prefetch_for_queue(void)
 void
 flush_queue(bool wait)
 {
-	Policy *policy;
 	uint32 work_done;
 
 	if (settings.prefetch)
@@ -104,11 +151,8 @@ flush_queue(bool wait)
 	if (!lock_policy(wait))
 		return;
 
-	policy = queued_policy();
-	work_done = apply_queue(policy, my_slot);
-	if (policy != NULL)
-		work_done += restock_victims(policy);
-	unlock_policy(work_done);
+	work_done = apply_queue(my_slot);
+	unlock_policy(work_done + restock_victims());
 }
 
 /* Leaves room for two more events, so one may be appended without calling this. */
@@ -157,6 +201,6 @@ wrapper_drain_queues(void)
 		if (ahead == 0 || ahead > wrapper.queue_mask + 1)
 			continue;
 		lock_policy(true);
-		unlock_policy(apply_queue(queued_policy(), slot));
+		unlock_policy(apply_queue(slot));
 	}
 }

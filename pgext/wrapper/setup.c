@@ -4,22 +4,21 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "port/pg_bitutils.h"
+#include "storage/ipc.h"
 
 #include "policy/registry.h"
 #include "settings.h"
-#include "wrapper/internal.h"
-
-/* The background writer can have at most this share of the pool proposed. */
-#define FRAMES_PER_QUEUED_VICTIM 16
+#include "wrapper/seats.h"
 
 Wrapper wrapper;
 WrapperView wrapper_view;
 ProcessSlot *my_slot;
-PolicyCaller my_caller;
+PolicyCaller my_callers[NUM_INSTANCES];
 
 static void
-initialise(void)
+initialise(Slot *victim_slots)
 {
 	/* A new process's view has epoch 0, and so is outdated. */
 	pg_atomic_init_u32(&wrapper.shared->epoch, 1);
@@ -39,8 +38,17 @@ initialise(void)
 		pg_atomic_init_u32(&slot->tail, 0);
 		pg_atomic_init_u32(&slot->changes_end, 0);
 	}
-	pg_atomic_init_u64(&wrapper.victims->head, 0);
-	pg_atomic_init_u64(&wrapper.victims->tail, 0);
+	for (int number = 0; number < NUM_INSTANCES; number++)
+	{
+		Instance *instance = &wrapper.shared->instances[number];
+
+		pg_atomic_init_u64(&instance->victims_head, 0);
+		pg_atomic_init_u64(&instance->victims_tail, 0);
+		pg_atomic_init_u64(&instance->free_slots, 0);
+	}
+	sole_instance()->capacity = wrapper.nframes;
+	sole_instance()->victim_slots = victim_slots;
+	sole_instance()->victim_mask = victim_room(wrapper.nframes) - 1;
 }
 
 void
@@ -48,27 +56,26 @@ wrapper_lay_out(Arena *arena, uint32 nframes, int nprocesses, size_t bytes_per_p
 {
 	uint32 queue_room =
 		pg_prevpower2_32((uint32) Min(bytes_per_process / sizeof(Event), 2 * MAX_BATCH_SIZE));
-	uint32 victim_room = pg_prevpower2_32(Max(1, nframes / FRAMES_PER_QUEUED_VICTIM));
+	Slot *victim_slots;
 
 	wrapper = (Wrapper){
 		.nframes = nframes,
 		.nslots = nprocesses,
 		.slot_size = CACHELINEALIGN(offsetof(ProcessSlot, events) + queue_room * sizeof(Event)),
 		.queue_mask = queue_room - 1,
-		.victim_mask = victim_room - 1,
 	};
 	wrapper.shared = arena_array(arena, WrapperShared, 1);
 	wrapper.frames = arena_array(arena, FrameState, nframes);
 	wrapper.slots = arena_take(arena, nprocesses * wrapper.slot_size);
-	wrapper.victims = arena_array(arena, VictimQueue, 1);
-	wrapper.victim_frames = arena_array(arena, Frame, victim_room);
+	victim_slots = arena_array(arena, Slot, victim_room(nframes));
 	if (arena->base != NULL)
-		initialise();
+		initialise(victim_slots);
+	pools_lay_out(arena);
 }
 
 /* Room for the largest policy, with any parameters, as any may be switched to. */
 size_t
-wrapper_policy_size(uint32 nframes)
+largest_policy_size(uint32 nframes)
 {
 	size_t largest = 0;
 
@@ -85,33 +92,76 @@ wrapper_policy_size(uint32 nframes)
 	return largest;
 }
 
+size_t
+wrapper_least_memory(uint32 nframes)
+{
+	return Max(largest_policy_size(nframes) + light_size(nframes), pools_least_memory(nframes));
+}
+
 /* No other process exists yet, and the pool is empty. */
 void
-wrapper_start(LWLock *lock, void *policy_memory, const PolicyConfig *config)
+wrapper_start(LWLock *lock, void *memory, size_t size, const PolicyConfig *config)
 {
 	choose_fences();
 	wrapper.lock = lock;
-	wrapper.policy_memory = policy_memory;
+	wrapper.memory = memory;
+	wrapper.memory_size = size;
 	wrapper.shared->config = *config;
-	wrapper.shared->policy = config->kind ? policy_create(config, policy_memory) : NULL;
+	sole_instance()->policy = config->kind ? policy_create(config, memory) : NULL;
 }
 
 void
 wrapper_refresh(int process)
 {
-	Policy *policy;
+	const Policy *policy;
 
 	Assert(process >= 0 && process < wrapper.nslots);
 	my_slot = process_slot(process);
 	wrapper_view.epoch = pg_atomic_read_u32(wrapper_view.shared_epoch);
 
-	policy = enter_policy();
+	/* What follows must be no older than the epoch. */
+	pg_read_barrier();
+	enter_policy();
+	policy = running_policy(sole_instance());
 	wrapper_view.kind = policy ? policy->kind : NULL;
-	wrapper_view.stock = policy == NULL && relaxed_load(&wrapper.shared->config.kind) == NULL;
+	wrapper_view.pooled = policy == NULL && running_seats() != NULL;
+	wrapper_view.stock = policy == NULL && !wrapper_view.pooled &&
+						 relaxed_load(&wrapper.shared->config.kind) == NULL;
+	wrapper_view.pools_classify = false;
+	for (PoolId pool = 0; pool < MAX_POOLS && wrapper_view.pooled; pool++)
+		if ((policy = running_policy(&wrapper.shared->instances[pool])) != NULL)
+			wrapper_view.pools_classify |= policy->kind->classify != NULL;
 	leave_policy();
 
-	memset(&my_caller, 0, sizeof(my_caller));
-	pg_prng_seed(&my_caller.random, pg_prng_uint64(&pg_global_prng_state));
+	for (int number = wrapper_view.pooled ? 0 : SOLE_INSTANCE; number < NUM_INSTANCES; number++)
+	{
+		my_callers[number] = (PolicyCaller){0};
+		pg_prng_seed(&my_callers[number].random, pg_prng_uint64(&pg_global_prng_state));
+	}
+}
+
+static void
+on_worker_exit(int code, Datum argument)
+{
+	relaxed_store(&wrapper.shared->worker, NULL);
+}
+
+/* The caller is the background worker. */
+void
+wrapper_attend(void)
+{
+	before_shmem_exit(on_worker_exit, 0);
+	relaxed_store(&wrapper.shared->worker, MyLatch);
+}
+
+/* Safe in a critical section.  At worst it wakes the process that took the worker's place. */
+void
+wrapper_wake_worker(void)
+{
+	Latch *worker = relaxed_load(&wrapper.shared->worker);
+
+	if (worker != NULL)
+		SetLatch(worker);
 }
 
 /* Makes every process refresh its view before its next event.  A full barrier. */

@@ -1,7 +1,7 @@
 /*
  * victims.c
- *	  The miss path.  Candidates are proposed in batches, into a queue that any
- *	  process takes from without the lock.
+ *	  The miss path of one instance.  Candidates are proposed in batches, into a queue
+ *	  that any process takes from without the lock.
  *
  * The background writer lengthens that queue and cleans what is in it, so it writes
  * exactly the pages that go next.  A page that is used while it waits is spared.
@@ -33,23 +33,38 @@
 #define MAX_PROPOSING_NANOSECONDS 100000
 #define PROPOSALS_PER_CLOCK_READ 8
 
-static bool took_victims;
-static uint64 cleaning_position;
-static uint64 entries_walked;
-
-static uint32
-stock_level(void)
+/* The background writer's way through a queue, in this round. */
+typedef struct Cleaning
 {
-	return Max(1, Min((uint32) settings.batch_size, wrapper.nframes / FRAMES_PER_STOCKED_VICTIM));
+	uint64 position;
+	uint64 entries_walked;
+	uint32 victims_found;
+} Cleaning;
+
+static InstanceSet took_victims;
+static Cleaning cleanings[NUM_INSTANCES];
+
+static inline PolicyCaller *
+caller_of(const Instance *instance)
+{
+	return &my_callers[instance - wrapper.shared->instances];
 }
 
 static uint32
-queued_victims(void)
+stock_level(const Instance *instance)
 {
-	uint64 head = pg_atomic_read_u64(&wrapper.victims->head);
+	uint32 share = relaxed_load(&instance->capacity) / FRAMES_PER_STOCKED_VICTIM;
+
+	return Max(1, Min((uint32) settings.batch_size, share));
+}
+
+static uint32
+queued_victims(Instance *instance)
+{
+	uint64 head = pg_atomic_read_u64(&instance->victims_head);
 
 	pg_read_barrier();
-	return (uint32) (pg_atomic_read_u64(&wrapper.victims->tail) - head);
+	return (uint32) (pg_atomic_read_u64(&instance->victims_tail) - head);
 }
 
 /*
@@ -57,16 +72,16 @@ queued_victims(void)
  * lock, or is the background writer inside a POLICY_LOCK_FREE policy.
  */
 static uint32
-propose_victims(Policy *policy, uint32 wanted)
+propose_victims(Instance *instance, Policy *policy, uint32 wanted)
 {
-	uint64 tail = pg_atomic_read_u64(&wrapper.victims->tail);
-	uint32 room = wrapper.victim_mask + 1 - queued_victims();
+	uint64 tail = pg_atomic_read_u64(&instance->victims_tail);
+	uint32 room = instance->victim_mask + 1 - queued_victims(instance);
 	uint32 added = 0;
 	instr_time start = {0};
 
 	for (; added < Min(wanted, room); added++)
 	{
-		Frame frame;
+		Slot slot;
 
 		if (added == 1)
 			INSTR_TIME_SET_CURRENT(start);
@@ -74,107 +89,123 @@ propose_victims(Policy *policy, uint32 wanted)
 				 nanoseconds_since(start) > MAX_PROPOSING_NANOSECONDS)
 			break;
 
-		frame = policy_propose(policy, &my_caller);
-		if (frame == NO_FRAME)
+		slot = policy_propose(policy, caller_of(instance));
+		if (slot == NO_FRAME)
 			break;
-		relaxed_store(&wrapper.victim_frames[(tail + added) & wrapper.victim_mask], frame);
+		relaxed_store(&instance->victim_slots[(tail + added) & instance->victim_mask], slot);
 	}
 	pg_write_barrier();
-	pg_atomic_write_u64(&wrapper.victims->tail, tail + added);
+	pg_atomic_write_u64(&instance->victims_tail, tail + added);
 	return added;
 }
 
 /* The caller holds the lock.  Only processes that evict restock, so hits never do. */
 uint32
-restock_victims(Policy *policy)
+restock_victims(void)
 {
-	uint32 queued;
+	uint32 added = 0;
 
-	if (!took_victims)
-		return 0;
-	took_victims = false;
-	queued = queued_victims();
-	return queued < stock_level() ? propose_victims(policy, stock_level() - queued) : 0;
+	for (; took_victims != 0; took_victims &= took_victims - 1)
+	{
+		Instance *instance = &wrapper.shared->instances[pg_rightmost_one_pos32(took_victims)];
+		Policy *policy = queued_policy(instance);
+		uint32 queued = queued_victims(instance);
+		uint32 level = stock_level(instance);
+
+		if (policy != NULL && queued < level)
+			added += propose_victims(instance, policy, level - queued);
+	}
+	return added;
 }
 
-static Frame
-take_victim(void)
+/* The caller has entered the instance's policy. */
+static Slot
+take_victim(Instance *instance)
 {
-	uint64 head = pg_atomic_read_u64(&wrapper.victims->head);
+	uint64 head = pg_atomic_read_u64(&instance->victims_head);
 
 	for (;;)
 	{
-		Frame frame;
+		Slot slot;
 
-		if (head >= pg_atomic_read_u64(&wrapper.victims->tail))
+		if (head >= pg_atomic_read_u64(&instance->victims_tail))
 			return NO_FRAME;
 		pg_read_barrier();
-		frame = relaxed_load(&wrapper.victim_frames[head & wrapper.victim_mask]);
+		slot = relaxed_load(&instance->victim_slots[head & instance->victim_mask]);
 
 		/* If the entry was overwritten, the head has moved and this fails. */
-		if (pg_atomic_compare_exchange_u64(&wrapper.victims->head, &head, head + 1))
-			return frame;
+		if (pg_atomic_compare_exchange_u64(&instance->victims_head, &head, head + 1))
+			return slot;
 	}
 }
 
-static bool
-is_still_victim(const Policy *policy, Frame frame)
+/* Returns the slot's frame, unless that has been used or has changed since it was proposed. */
+static Frame
+frame_if_victim(const Instance *instance, const Policy *policy, Slot slot)
 {
-	return policy_is_offered(policy, frame) && policy_page(policy, frame) == frame_occupant(frame);
+	Frame frame = policy_is_offered(policy, slot) ? frame_in_slot(instance, slot) : NO_FRAME;
+
+	return frame != NO_FRAME && policy_page(policy, slot) == frame_occupant(frame) ? frame
+																				   : NO_FRAME;
 }
 
 /* Such a policy sets nothing aside, so there is no outcome to report later. */
 static Frame
-next_lock_free_victim(Policy *policy)
+next_lock_free_victim(Instance *instance, Policy *policy)
 {
-	Frame frame = take_victim();
+	Slot slot = take_victim(instance);
 
-	for (int skips = 0; frame != NO_FRAME && !is_still_victim(policy, frame); skips++)
-		frame = skips < MAX_SKIPS ? take_victim() : NO_FRAME;
+	for (int skips = 0; slot != NO_FRAME && frame_if_victim(instance, policy, slot) == NO_FRAME;
+		 skips++)
+		slot = skips < MAX_SKIPS ? take_victim(instance) : NO_FRAME;
 
-	if (frame == NO_FRAME)
-		frame = policy_propose(policy, &my_caller);
-	if (frame != NO_FRAME)
-		policy_refuse(policy, frame);
-	return frame;
+	if (slot == NO_FRAME)
+		slot = policy_propose(policy, caller_of(instance));
+	if (slot == NO_FRAME)
+		return NO_FRAME;
+	policy_refuse(policy, slot);
+	return frame_in_slot(instance, slot);
 }
 
 static Frame
-next_queued_victim(void)
+next_queued_victim(int number)
 {
+	Instance *instance = &wrapper.shared->instances[number];
+
 	for (int restocks = 0, skips = 0; restocks < MAX_RESTOCKS && skips < MAX_SKIPS;)
 	{
 		Policy *policy;
+		Slot slot;
 		Frame frame;
-		bool usable;
 
 		/* Not after taking one: its event would be applied before core has tried it. */
-		if (queued_victims() <= stock_level() / 4)
+		if (queued_victims(instance) <= stock_level(instance) / 4)
 		{
-			took_victims = true;
-			flush_queue(queued_victims() == 0);
+			took_victims |= INSTANCE_BIT(number);
+			flush_queue(queued_victims(instance) == 0);
 		}
 		flush_if_due();
 
-		policy = enter_policy();
-		if (policy != NULL && policy->kind != wrapper_view.kind)
+		enter_policy();
+		policy = running_policy(instance);
+		if (policy != NULL && policy->kind->locking == POLICY_LOCK_FREE)
 			policy = NULL;
-		frame = policy != NULL ? take_victim() : NO_FRAME;
-		usable = frame != NO_FRAME && is_still_victim(policy, frame);
+		slot = policy != NULL ? take_victim(instance) : NO_FRAME;
+		frame = slot != NO_FRAME ? frame_if_victim(instance, policy, slot) : NO_FRAME;
 		leave_policy();
 
 		if (policy == NULL)
 			break;
-		if (frame == NO_FRAME)
+		if (slot == NO_FRAME)
 		{
 			restocks++;
 			continue;
 		}
 
 		/* Whatever becomes of us or the frame, this returns it unless it was evicted. */
-		append_event((Event){.frame = frame, .type = EVENT_TAKEN});
-		took_victims = true;
-		if (usable)
+		append_event((Event){.frame = slot, .type = EVENT_TAKEN, .kind = (uint8) number});
+		took_victims |= INSTANCE_BIT(number);
+		if (frame != NO_FRAME)
 			return frame;
 		skips++;
 	}
@@ -182,67 +213,90 @@ next_queued_victim(void)
 }
 
 Frame
-wrapper_next_victim(void)
+next_victim_of(int number)
 {
+	Instance *instance = &wrapper.shared->instances[number];
 	Policy *policy;
 	Frame frame = NO_FRAME;
+	bool needs_lock;
 
-	if (wrapper_view.kind == NULL)
-		return NO_FRAME;
-	if (wrapper_view.kind->locking != POLICY_LOCK_FREE)
-		return next_queued_victim();
-
-	policy = enter_policy();
-	if (policy != NULL && policy->kind == wrapper_view.kind)
-		frame = next_lock_free_victim(policy);
+	enter_policy();
+	policy = running_policy(instance);
+	needs_lock = policy != NULL && policy->kind->locking != POLICY_LOCK_FREE;
+	if (policy != NULL && !needs_lock)
+		frame = next_lock_free_victim(instance, policy);
 	leave_policy();
-	return frame;
+
+	return needs_lock ? next_queued_victim(number) : frame;
 }
 
 static void
-look_further_ahead(void)
+look_further_ahead(Instance *instance)
 {
-	Policy *policy = enter_policy();
-	bool needs_lock = policy != NULL && policy->kind->locking != POLICY_LOCK_FREE;
+	Policy *policy;
+	bool needs_lock = false;
 
-	if (policy != NULL && !needs_lock)
-		propose_victims(policy, LOOKAHEAD_BATCH);
+	enter_policy();
+	policy = running_policy(instance);
+	if (policy != NULL && policy->kind->locking == POLICY_LOCK_FREE)
+		propose_victims(instance, policy, LOOKAHEAD_BATCH);
+	else if (policy != NULL)
+		needs_lock = queued_victims(instance) <= instance->victim_mask;
 	leave_policy();
 
-	if (needs_lock && queued_victims() <= wrapper.victim_mask)
+	if (needs_lock)
 	{
 		lock_policy(true);
-		policy = queued_policy();
-		unlock_policy(policy != NULL ? propose_victims(policy, LOOKAHEAD_BATCH) : 0);
+		policy = queued_policy(instance);
+		unlock_policy(policy != NULL ? propose_victims(instance, policy, LOOKAHEAD_BATCH) : 0);
 	}
 }
 
-/* For the background writer alone.  Walks the queue, from its head if 'position' is 0. */
-Frame
-wrapper_upcoming_victim(uint32 position)
+/* Moves on by one entry.  Returns false at the end of the queue. */
+static bool
+walk_queue(Instance *instance, Cleaning *cleaning, Frame *victim)
 {
-	if (position == 0)
-		cleaning_position = entries_walked = 0;
+	const Policy *policy;
+	bool more;
 
-	while (entries_walked++ < (uint64) ENTRIES_PER_VICTIM * (position + LOOKAHEAD_BATCH))
+	enter_policy();
+	policy = running_policy(instance);
+
+	/* Read after the policy, so that the entry is not one of its predecessor's. */
+	cleaning->position = Max(cleaning->position, pg_atomic_read_u64(&instance->victims_head));
+	more = policy != NULL && cleaning->position < pg_atomic_read_u64(&instance->victims_tail);
+	if (more)
 	{
-		Policy *policy;
-		Frame frame;
-		bool usable;
-
-		cleaning_position = Max(cleaning_position, pg_atomic_read_u64(&wrapper.victims->head));
-		if (cleaning_position >= pg_atomic_read_u64(&wrapper.victims->tail))
-			look_further_ahead();
-		if (cleaning_position >= pg_atomic_read_u64(&wrapper.victims->tail))
-			return NO_FRAME;
+		uint32 entry = cleaning->position++ & instance->victim_mask;
 
 		pg_read_barrier();
-		frame = relaxed_load(&wrapper.victim_frames[cleaning_position++ & wrapper.victim_mask]);
-		policy = enter_policy();
-		usable = policy != NULL && is_still_victim(policy, frame);
-		leave_policy();
-		if (usable)
-			return frame;
+		*victim = frame_if_victim(instance, policy, relaxed_load(&instance->victim_slots[entry]));
 	}
-	return NO_FRAME;
+	leave_policy();
+	return more;
+}
+
+/* The next two are for the background writer alone. */
+void
+rewind_cleaning(void)
+{
+	memset(cleanings, 0, sizeof(cleanings));
+}
+
+Frame
+upcoming_victim_of(int number)
+{
+	Instance *instance = &wrapper.shared->instances[number];
+	Cleaning *cleaning = &cleanings[number];
+	uint64 limit = (uint64) ENTRIES_PER_VICTIM * (cleaning->victims_found++ + LOOKAHEAD_BATCH);
+	Frame frame = NO_FRAME;
+
+	while (frame == NO_FRAME && cleaning->entries_walked++ < limit)
+		if (!walk_queue(instance, cleaning, &frame))
+		{
+			look_further_ahead(instance);
+			if (!walk_queue(instance, cleaning, &frame))
+				break;
+		}
+	return frame;
 }

@@ -11,14 +11,14 @@
 #include "port/atomics.h"
 #include "storage/lwlock.h"
 
-#include "policy/policy.h"
+#include "pool/pool.h"
 
 #define POLICY_LOCK_NAME "BpreplacePolicy"
 
 /* Start-up */
 extern void wrapper_lay_out(Arena *arena, uint32 nframes, int nprocesses, size_t bytes_per_process);
-extern size_t wrapper_policy_size(uint32 nframes);
-extern void wrapper_start(LWLock *lock, void *policy_memory, const PolicyConfig *config);
+extern size_t wrapper_least_memory(uint32 nframes);
+extern void wrapper_start(LWLock *lock, void *memory, size_t size, const PolicyConfig *config);
 
 /*
  * A process caches what it needs to know of the shared state, and refreshes that
@@ -28,8 +28,10 @@ typedef struct WrapperView
 {
 	pg_atomic_uint32 *shared_epoch;
 	uint32 epoch;
-	const PolicyKind *kind; /* NULL under stock, and between two policies */
+	const PolicyKind *kind; /* NULL under stock, between two policies, and with named pools */
 	bool stock;
+	bool pooled;         /* named pools exist */
+	bool pools_classify; /* one of their policies wants to know a page's kind */
 } WrapperView;
 
 extern WrapperView wrapper_view;
@@ -47,19 +49,24 @@ wrapper_is_outdated(void)
 extern void wrapper_hit(Frame frame, PageId page, PageKind kind);
 extern void wrapper_ring_hit(Frame frame);
 extern void wrapper_dirtied(Frame frame, PageId page);
-extern void wrapper_admitted(Frame frame, const Admission *admission);
+extern void wrapper_admitted(Frame frame, FileKey file, const Admission *admission);
 extern void wrapper_removed(Frame frame, PageId page, Removal removal);
 
+/* These stand in for the first two if wrapper_view.pooled. */
+extern void wrapper_pooled_hit(Frame frame, PageId page, PageKind kind);
+extern void wrapper_count_pooled_hit(Frame frame);
+
 /* Candidates, or NO_FRAME */
-extern Frame wrapper_next_victim(void);
+extern Frame wrapper_next_victim(int attempt);
 extern Frame wrapper_upcoming_victim(uint32 position);
 
 /* Upkeep, by the background worker */
 typedef bool (*FrameTest)(Frame frame);
 
+extern void wrapper_attend(void);
+extern void wrapper_wake_worker(void);
 extern void wrapper_drain_queues(void);
-extern bool wrapper_runs(const PolicyConfig *config);
-extern void wrapper_switch_policy(const PolicyConfig *config, FrameTest is_hot_under_stock);
+extern bool wrapper_follow_policy(const PolicyConfig *config, FrameTest is_hot_under_stock);
 
 /* Inspection */
 typedef struct FrameReport
@@ -68,6 +75,7 @@ typedef struct FrameReport
 	PageId policy_page; /* as the policy has it; the occupant if there is no policy */
 	PolicyPlace place;
 	bool offered;
+	PoolId pool;
 } FrameReport;
 
 static inline bool
@@ -80,11 +88,7 @@ typedef void (*FrameVisitor)(Frame frame, const FrameReport *report, void *arg);
 
 extern const PolicyKind *wrapper_active_kind(void);
 extern void wrapper_visit_frames(Frame first, Frame end, FrameVisitor visit, void *arg);
-extern bool wrapper_reuse_probability(uint32 file, double *probability);
-extern const char *wrapper_check_policy(void);
-
-/* Until it is released, the result stays in place, and unchanged unless it is lock-free. */
-extern const Policy *wrapper_hold_policy(void);
-extern void wrapper_release_policy(void);
+extern bool wrapper_reuse_probability(PoolId pool, uint32 file, double *probability);
+extern const char *wrapper_check_policies(const PolicyKind **culprit);
 
 #endif /* BPREPLACE_WRAPPER_H */

@@ -1,0 +1,13 @@
+/*
+ * directory.h
+ *	  Keeps the pools in step with what the databases store.  For the background worker.
+ */
+#ifndef BPREPLACE_DIRECTORY_H
+#define BPREPLACE_DIRECTORY_H
+
+extern void directory_start(void);
+
+/* Returns the milliseconds after which it has more to do, unless the latch is set before. */
+extern long directory_work(void);
+
+#endif /* BPREPLACE_DIRECTORY_H */

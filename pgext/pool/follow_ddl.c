@@ -1,0 +1,155 @@
+/*
+ * follow_ddl.c
+ *	  Renames and deletes assignments in the transaction that does so to their relations.
+ *
+ * When the hook hears of a change, the command counter has not advanced.  So the
+ * caches still have the old name, and SnapshotSelf sees the new one.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/table.h"
+#include "access/xact.h"
+#include "catalog/dependency.h"
+#include "catalog/objectaccess.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_namespace.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
+
+#include "pool/follow_ddl.h"
+#include "pool/store.h"
+
+static object_access_hook_type next_hook;
+
+/* DROP INDEX CONCURRENTLY refuses to go on in a transaction that has written. */
+static RelationName dropped_concurrently;
+static bool unassign_at_commit;
+
+/* Both catalogs have the OID first. */
+static HeapTuple
+fetch_new_row(Oid catalog_oid, Oid index, Oid object)
+{
+	Relation catalog = table_open(catalog_oid, AccessShareLock);
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple tuple;
+
+	ScanKeyInit(&key, 1, BTEqualStrategyNumber, F_OIDEQ, ObjectIdGetDatum(object));
+	scan = systable_beginscan(catalog, index, true, SnapshotSelf, 1, &key);
+	tuple = heap_copytuple(systable_getnext(scan));
+	systable_endscan(scan);
+	table_close(catalog, AccessShareLock);
+	return tuple;
+}
+
+/* DDL on other relations takes only the weakest lock, so it waits for nobody's assignments. */
+static bool
+open_if_assigned(Oid relation, RelationName *name, Store *store)
+{
+	return name_of_relation(relation, name) &&
+		   get_rel_persistence(relation) != RELPERSISTENCE_TEMP &&
+		   store_open(store, AccessShareLock) && store_is_assigned(store, name) &&
+		   store_open(store, RowExclusiveLock);
+}
+
+static void
+on_transaction_event(XactEvent event, void *arg)
+{
+	bool due = unassign_at_commit && event == XACT_EVENT_PRE_COMMIT;
+	Store store;
+
+	unassign_at_commit = false;
+	if (due && store_open(&store, RowExclusiveLock))
+		store_unassign(&store, &dropped_concurrently);
+}
+
+static void
+on_relation_drop(Oid relation, int flags)
+{
+	static bool callback_registered;
+	char kind = get_rel_relkind(relation);
+	RelationName name;
+	Store store;
+
+	/* ALTER TABLE and REINDEX CONCURRENTLY build it anew, under the same name. */
+	if ((kind == RELKIND_INDEX || kind == RELKIND_PARTITIONED_INDEX) &&
+		(flags & PERFORM_DELETION_INTERNAL))
+		return;
+	if (!open_if_assigned(relation, &name, &store))
+		return;
+	if (!(flags & PERFORM_DELETION_CONCURRENTLY))
+	{
+		store_unassign(&store, &name);
+		return;
+	}
+
+	if (!callback_registered)
+		RegisterXactCallback(on_transaction_event, NULL);
+	callback_registered = unassign_at_commit = true;
+	dropped_concurrently = name;
+}
+
+static void
+on_relation_change(Oid relation)
+{
+	HeapTuple tuple = fetch_new_row(RelationRelationId, ClassOidIndexId, relation);
+	Form_pg_class row = tuple != NULL ? (Form_pg_class) GETSTRUCT(tuple) : NULL;
+	const char *schema = row != NULL ? get_namespace_name(row->relnamespace) : NULL;
+	RelationName old;
+	RelationName new;
+	Store store;
+
+	if (schema == NULL || !name_of_relation(relation, &old))
+		return;
+	namestrcpy(&new.schema, schema);
+	new.relation = row->relname;
+	if ((!names_equal(&old.schema, &new.schema) || !names_equal(&old.relation, &new.relation)) &&
+		open_if_assigned(relation, &old, &store))
+		store_rename(&store, &old, &new);
+}
+
+static void
+on_schema_change(Oid schema)
+{
+	HeapTuple tuple = fetch_new_row(NamespaceRelationId, NamespaceOidIndexId, schema);
+	const NameData *new = tuple != NULL ? &((Form_pg_namespace) GETSTRUCT(tuple))->nspname : NULL;
+	const char *old_name = get_namespace_name(schema);
+	NameData old;
+	Store store;
+
+	if (new == NULL || old_name == NULL)
+		return;
+	namestrcpy(&old, old_name);
+	if (!names_equal(&old, new) && store_open(&store, RowExclusiveLock))
+		store_rename_schema(&store, &old, new);
+}
+
+static void
+on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column, void *arg)
+{
+	if (next_hook)
+		next_hook(access, catalog, object, column, arg);
+
+	/* pg_upgrade brings the rows over with their files. */
+	if (column != 0 || IsBinaryUpgrade)
+		return;
+	if (access == OAT_DROP && catalog == RelationRelationId)
+		on_relation_drop(object, ((const ObjectAccessDrop *) arg)->dropflags);
+	else if (access == OAT_POST_ALTER && catalog == RelationRelationId &&
+			 !((const ObjectAccessPostAlter *) arg)->is_internal)
+		on_relation_change(object);
+	else if (access == OAT_POST_ALTER && catalog == NamespaceRelationId)
+		on_schema_change(object);
+}
+
+void
+follow_ddl(void)
+{
+	next_hook = object_access_hook;
+	object_access_hook = on_object_access;
+}

@@ -1,0 +1,165 @@
+/*
+ * donors.c
+ *	  Chooses the pool that gives up the next victim.
+ *
+ * Core does not say which page a victim is wanted for, nor does it matter: a pool
+ * that gains a frame at another's cost stands out the more at the next miss.
+ */
+#include "postgres.h"
+
+#include "wrapper/seats.h"
+
+#define NO_POOL (-1)
+
+/* After so many refusals a pool may be all pinned, and the next is asked. */
+#define REFUSALS_PER_POOL 8
+
+/* The background writer's memory of where victims came from fades by this much a round. */
+#define DEMAND_FADING 0.75F
+
+/* How far a pool is above its target.  Zero if it has nothing to give. */
+static float
+fullness(PoolId pool)
+{
+	const PoolShare *share = &pools->shares[pool];
+	uint32 max = relaxed_load(&share->max);
+	uint32 buffers;
+
+	if (max == 0)
+		return 0;
+	buffers = pool_buffers(pool);
+	if (pool != DEFAULT_POOL && buffers <= relaxed_load(&share->min))
+		return 0;
+	if (buffers >= max)
+		return (float) wrapper.nframes * (float) (1 + buffers - max);
+	return (float) buffers / (float) (relaxed_load(&share->target) + 1);
+}
+
+static int
+fullest_pool(InstanceSet passed_over)
+{
+	int fullest = NO_POOL;
+	float most = 0;
+
+	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
+	{
+		float value = passed_over & INSTANCE_BIT(pool) ? 0 : fullness(pool);
+
+		if (value > most)
+		{
+			fullest = pool;
+			most = value;
+		}
+	}
+	return fullest;
+}
+
+static Frame
+next_pooled_victim(int attempt)
+{
+	static InstanceSet passed_over;
+	static int donor = NO_POOL;
+
+	if (attempt == 0)
+		passed_over = 0;
+	else if (attempt % REFUSALS_PER_POOL == 0 && donor != NO_POOL)
+	{
+		passed_over |= INSTANCE_BIT(donor);
+		if (fullest_pool(passed_over) == NO_POOL)
+			passed_over = 0;
+	}
+
+	while ((donor = fullest_pool(passed_over)) != NO_POOL)
+	{
+		Frame frame = next_victim_of(donor);
+
+		if (frame != NO_FRAME)
+		{
+			relaxed_store(&pools->victims_taken[donor],
+						  relaxed_load(&pools->victims_taken[donor]) + 1);
+			return frame;
+		}
+
+		/* While its policy is being replaced, the fallback spreads the loss over all pools. */
+		if (relaxed_load(&wrapper.shared->instances[donor].policy) == NULL)
+			break;
+		passed_over |= INSTANCE_BIT(donor);
+	}
+	return NO_FRAME;
+}
+
+/* 'attempt' candidates have been refused for this miss. */
+Frame
+wrapper_next_victim(int attempt)
+{
+	return wrapper_view.pooled ? next_pooled_victim(attempt) : next_victim_of(SOLE_INSTANCE);
+}
+
+Frame
+pools_surplus_frame(void)
+{
+	static PoolId pool;
+
+	/* They take turns, so that one with all its pages pinned holds up no other. */
+	for (int tried = 0; tried < MAX_POOLS; tried++)
+	{
+		Frame frame;
+
+		pool = (pool + 1) % MAX_POOLS;
+		if (pool_buffers(pool) > pools->shares[pool].max &&
+			(frame = next_victim_of(pool)) != NO_FRAME)
+			return frame;
+	}
+	return NO_FRAME;
+}
+
+/* Serves the pools in proportion to the victims that they have given lately. */
+static Frame
+upcoming_pooled_victim(uint32 position)
+{
+	static uint32 taken_before[MAX_POOLS];
+	static float demand[MAX_POOLS];
+	static float served[MAX_POOLS];
+	static InstanceSet exhausted;
+
+	for (PoolId pool = 0; pool < MAX_POOLS && position == 0; pool++)
+	{
+		uint32 taken = relaxed_load(&pools->victims_taken[pool]);
+
+		/* Racing increments can set the count back. */
+		demand[pool] =
+			demand[pool] * DEMAND_FADING + (float) Max((int32) (taken - taken_before[pool]), 0);
+		taken_before[pool] = taken;
+		served[pool] = 0;
+		exhausted = 0;
+	}
+
+	for (;;)
+	{
+		int neediest = NO_POOL;
+		Frame frame;
+
+		for (PoolId pool = 0; pool < MAX_POOLS; pool++)
+			if (demand[pool] >= 1 && !(exhausted & INSTANCE_BIT(pool)) &&
+				(neediest == NO_POOL ||
+				 (served[pool] + 1) / demand[pool] < (served[neediest] + 1) / demand[neediest]))
+				neediest = pool;
+		if (neediest == NO_POOL)
+			return NO_FRAME;
+
+		served[neediest]++;
+		if ((frame = upcoming_victim_of(neediest)) != NO_FRAME)
+			return frame;
+		exhausted |= INSTANCE_BIT(neediest);
+	}
+}
+
+/* For the background writer alone.  A round starts at position 0. */
+Frame
+wrapper_upcoming_victim(uint32 position)
+{
+	if (position == 0)
+		rewind_cleaning();
+	return wrapper_view.pooled ? upcoming_pooled_victim(position)
+							   : upcoming_victim_of(SOLE_INSTANCE);
+}

@@ -1,0 +1,46 @@
+# What the tests of named pools share.
+package BpreplacePools;
+
+use strict;
+use warnings FATAL => 'all';
+
+use BpreplaceTest qw(sql);
+use Exporter qw(import);
+
+our @EXPORT_OK = qw(pools_of cached_pages pool_column);
+
+# Reads the relations, and returns for each the pools that its cached pages are in.
+sub pools_of
+{
+	my ($node, $database, @relations) = @_;
+	my $list = join ', ', map { "'$_'" } @relations;
+	my $result = $node->safe_psql($database, <<~"SQL");
+		SELECT FROM bpreplace_pools LIMIT 1;
+		SELECT FROM unnest(ARRAY[$list]::regclass[]) r, pg_prewarm(r) OFFSET 99;
+		SELECT string_agg(DISTINCT b.pool, '+')
+		FROM unnest(ARRAY[$list]::regclass[]) WITH ORDINALITY given (relation, place)
+		LEFT JOIN (pg_buffercache c JOIN bpreplace_buffers b USING (bufferid))
+			ON c.relfilenode = pg_relation_filenode(relation)
+			AND c.reldatabase = (SELECT oid FROM pg_database WHERE datname = current_database())
+		GROUP BY place ORDER BY place
+		SQL
+
+	return join ' ', split ' ', $result;
+}
+
+sub cached_pages
+{
+	my ($node, $table) = @_;
+	return sql($node, <<~"SQL");
+		SELECT count(*) FROM pg_buffercache
+		WHERE relfilenode = pg_relation_filenode('$table') AND relforknumber = 0
+		SQL
+}
+
+sub pool_column
+{
+	my ($node, $pool, $column) = @_;
+	return sql($node, "SELECT $column FROM bpreplace_pools WHERE name = '$pool'");
+}
+
+1;
