@@ -43,7 +43,7 @@ add_reads_saved(Row *row, TimestampTz stats_reset)
 		if (strcmp(forecast->rows[i].policy, STOCK_NAME) == 0)
 			saved = forecast->rows[i].total.misses - forecast->rows[forecast->current].total.misses;
 	add_nullable(row, Int64GetDatum((int64) saved),
-				 forecast->by_shadows && forecast->status == FORECAST_READY);
+				 forecast->nrows > forecast->nsizes && forecast->status == FORECAST_READY);
 }
 
 Datum
