@@ -1,0 +1,185 @@
+# Runs PostgreSQL's own test suites with bpreplace preloaded and a small pool.
+# BPREPLACE_CORE_TREE is a copy of the built source tree, in which they may write.
+package CoreSuites;
+
+use strict;
+use warnings FATAL => 'all';
+
+use BpreplaceTest qw(start_server sql);
+use Carp;
+use Exporter qw(import);
+use File::Basename qw(basename dirname);
+use IPC::Run;
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+our @EXPORT_OK = qw(check_regression check_isolation check_suite suites_in contrib_suites);
+
+my $tree = $ENV{BPREPLACE_CORE_TREE};
+
+# In a small pool ordinary tables get synchronised scans, which reorder the tests' rows.
+my %small_pool = (shared_buffers => '4MB', synchronize_seqscans => 'off');
+
+# Tests that fail in a small pool with or without bpreplace, and the pool that they need.
+my %pool_needed = ();
+
+sub capture
+{
+	my @command = @_;
+	my $output = '';
+	my $succeeded = IPC::Run::run(\@command, '<', \undef, '>&', \$output);
+
+	return ($succeeded, $output);
+}
+
+sub count_tests
+{
+	my ($output) = @_;
+	my $count = 0;
+
+	$count += $_ // 0 for $output =~ /All (\d+) tests passed|^Files=1, Tests=(\d+)/gm;
+	return $count;
+}
+
+sub check_schedule
+{
+	my ($name, $settings, $program, $suite, @arguments) = @_;
+	my $node = start_server($name =~ s/\W/_/gr, %small_pool,
+		autovacuum => 'on', max_prepared_transactions => 10, %$settings);
+	my $results = $node->basedir;
+	my ($passed, $output) = capture(
+		$program, '--bindir=', '--host=' . $node->host, '--port=' . $node->port,
+		"--dlpath=$tree/src/test/regress", "--inputdir=$suite", "--outputdir=$results", @arguments);
+
+	ok($passed && count_tests($output), "$name: " . count_tests($output) . ' tests pass')
+	  or diag $output, map { slurp_file($_) } grep { -e } glob "$results/regression.diffs";
+	is( sql($node, <<~'SQL'), 't|t', "$name: the policy was at work, and is consistent");
+		SELECT policy = current_setting('bpreplace.policy') AND evictions > 100, bpreplace_verify()
+		FROM bpreplace_stats
+		SQL
+	$node->stop;
+	$node->clean_node;
+	return;
+}
+
+sub check_regression
+{
+	my ($name, %settings) = @_;
+	my $suite = "$tree/src/test/regress";
+
+	return check_schedule($name, \%settings, $ENV{PG_REGRESS}, $suite,
+		"--schedule=$suite/parallel_schedule");
+}
+
+# Without names, all of the isolation tests.
+sub check_isolation
+{
+	my @names = @_;
+	my $suite = "$tree/src/test/isolation";
+
+	@names = ("--schedule=$suite/isolation_schedule", 'prepared-transactions', 'prepared-transactions-cic')
+	  unless @names;
+	return check_schedule('isolation', {},
+		dirname($ENV{PG_REGRESS}) . '/../isolation/pg_isolation_regress', $suite, @names);
+}
+
+# Nothing is built, and the programs are those in PATH.
+sub make_in
+{
+	my ($directory, @arguments) = @_;
+	local %ENV = %ENV;
+
+	delete @ENV{qw(MAKEFLAGS MAKELEVEL PGHOST PGPORT PGDATABASE PERL_TEST_HARNESS_DUMP_TAP)};
+	return capture('make', '--silent', '-C', "$tree/$directory",
+		(map { "--old-file=$_" } qw(all submake temp-install)),
+		"abs_top_builddir=$tree", @arguments);
+}
+
+sub make_variable
+{
+	my ($directory, $name) = @_;
+	my ($succeeded, $output) = make_in($directory, "--eval=show: ; \@echo \$($name)", 'show');
+
+	croak $output unless $succeeded;
+	return split ' ', $output;
+}
+
+# A suite is one TAP file, or a directory with its pg_regress and isolation tests.
+sub suites_in
+{
+	my ($directory) = @_;
+
+	return ((make_variable($directory, 'REGRESS') || make_variable($directory, 'ISOLATION') ? $directory : ()),
+		map { "$directory/t/" . basename($_) } glob "$tree/$directory/t/*.pl");
+}
+
+sub contrib_suites
+{
+	return map { suites_in("contrib/$_") } make_variable('contrib', 'SUBDIRS');
+}
+
+# Some tests set shared_preload_libraries themselves, which would unload bpreplace.
+sub keep_preloaded
+{
+	my @files = @_;
+
+	system_or_bail('perl', '-pi', '-e',
+		q{s/(shared_preload_libraries = ')(?:bpreplace, )?/$1$ENV{PRELOAD}/}, @files)
+	  if @files;
+	return;
+}
+
+sub run_suite
+{
+	my ($suite, $preloaded, %settings) = @_;
+	my ($directory, $file) = $suite =~ m{^(.*?)(?:/(t/.*))?$};
+	my $config = PostgreSQL::Test::Utils::tempdir() . '/postgresql.conf';
+	my $template = "$tree/tmp_install/initdb-template";
+	local $ENV{PRELOAD} = $preloaded ? 'bpreplace, ' : '';
+	local $ENV{PG_TEST_NOCLEAN} = 1;
+
+	system_or_bail('initdb', '--auth=trust', '--no-sync', '--lc-messages=C', $template) unless -d $template;
+	%settings = (%small_pool, %settings, shared_preload_libraries => $preloaded ? 'bpreplace' : '');
+	append_to_file($config, join '', map { "$_ = '$settings{$_}'\n" } sort keys %settings);
+	keep_preloaded($file ? "$tree/$suite" : glob "$tree/$directory/*.conf");
+	return make_in($directory, 'check', "TEMP_CONFIG=$config",
+		$file ? ('REGRESS=', 'ISOLATION=', "PROVE_TESTS=$file") : 'TAP_TESTS=');
+}
+
+# TAP tests leave their data directories, and pg_regress its servers' logs.
+sub servers_had_bpreplace
+{
+	my ($suite) = @_;
+	my ($directory, $file) = $suite =~ m{^(.*?)(?:/(t/.*))?$};
+	my @evidence = $file
+	  ? map { (capture('postgres', '-C', 'shared_preload_libraries', '-D', dirname($_)))[1] }
+	  glob "$tree/$directory/tmp_check/*/pgdata/postmaster.opts"
+	  : map { slurp_file($_) } grep { -e } glob "$tree/$directory/{log,output_iso/log}/postmaster.log";
+
+	note "$suite: " . @evidence . ' servers';
+	return !grep { !/bpreplace/ } @evidence;
+}
+
+sub check_suite
+{
+	my ($suite) = @_;
+	my $directory = $suite =~ s{/t/.*}{}r;
+	my $pool = $pool_needed{$suite};
+
+	ok(!(run_suite($suite, 0))[0], "$suite: fails in a small pool without bpreplace too") if $pool;
+
+	my ($passed, $output) = run_suite($suite, 1, $pool ? (shared_buffers => $pool) : ());
+  SKIP:
+	{
+		skip "$suite: $1", 1 if $passed && $output =~ /skipped: (.*)/;
+		return if ok($passed && count_tests($output) && servers_had_bpreplace($suite),
+			"$suite: " . count_tests($output) . ' tests pass' . ($pool ? " in $pool" : ''));
+		diag $output, map { slurp_file($_) } grep { -e } glob "$tree/$directory/{.,output_iso}/regression.diffs";
+		system_log('cp', '-R', "$tree/$directory/tmp_check/log",
+			"$PostgreSQL::Test::Utils::log_path/" . $suite =~ s/\W/_/gr);
+	}
+	return;
+}
+
+1;
