@@ -48,7 +48,8 @@ light_create(const Policy *policy, double smaller, double larger, void *memory)
 		.epoch = FIRST_EPOCH,
 		.rule = rule,
 		.policy = policy,
-		.sizes = {light_frames(policy->nframes, smaller), light_frames(policy->nframes, larger)},
+		.frames = policy->capacity,
+		.sizes = {light_frames(policy->capacity, smaller), light_frames(policy->capacity, larger)},
 	};
 	if (!rule->setup(light, &arena))
 		return NULL;

@@ -45,6 +45,7 @@ typedef struct Light
 	uint16 epoch;
 	const struct LightRule *rule;
 	const Policy *policy;
+	uint32 frames; /* the policy's capacity when this was created */
 	uint32 sizes[LIGHT_SIDES];
 
 	/* What follows in a rule's own struct changes often, unlike the line that hits read. */

@@ -34,7 +34,7 @@ extern const LightRule light_by_tickets;
 static inline uint32
 light_overflow_size(const Light *light)
 {
-	return light->sizes[LARGER] - light->policy->nframes;
+	return light->sizes[LARGER] - light->frames;
 }
 
 static inline bool

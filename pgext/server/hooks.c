@@ -82,7 +82,7 @@ static pg_noinline void
 on_pooled_hit(int buf_id, const BufferTag *tag, int flags)
 {
 	if (flags & (BUF_REPLACE_RING | BUF_REPLACE_REPINNED))
-		wrapper_count_pooled_hit(buf_id);
+		wrapper_count_pooled_hit(buf_id, (flags & BUF_REPLACE_REPINNED) != 0);
 	else
 		wrapper_pooled_hit(buf_id, page_of_tag(tag),
 						   wrapper_view.pools_classify ? kind_of_pinned_page(buf_id, tag)

@@ -55,6 +55,16 @@ fullest_pool(InstanceSet passed_over)
 }
 
 static Frame
+take_from(int pool)
+{
+	Frame frame = next_victim_of(pool);
+
+	relaxed_store(&pools->victims_taken[pool],
+				  relaxed_load(&pools->victims_taken[pool]) + (frame != NO_FRAME));
+	return frame;
+}
+
+static Frame
 next_pooled_victim(int attempt)
 {
 	static InstanceSet passed_over;
@@ -71,14 +81,10 @@ next_pooled_victim(int attempt)
 
 	while ((donor = fullest_pool(passed_over)) != NO_POOL)
 	{
-		Frame frame = next_victim_of(donor);
+		Frame frame = take_from(donor);
 
 		if (frame != NO_FRAME)
-		{
-			relaxed_store(&pools->victims_taken[donor],
-						  relaxed_load(&pools->victims_taken[donor]) + 1);
 			return frame;
-		}
 
 		/* While its policy is being replaced, the fallback spreads the loss over all pools. */
 		if (relaxed_load(&wrapper.shared->instances[donor].policy) == NULL)
@@ -106,8 +112,7 @@ pools_surplus_frame(void)
 		Frame frame;
 
 		pool = (pool + 1) % MAX_POOLS;
-		if (pool_buffers(pool) > pools->shares[pool].max &&
-			(frame = next_victim_of(pool)) != NO_FRAME)
+		if (pool_buffers(pool) > pools->shares[pool].max && (frame = take_from(pool)) != NO_FRAME)
 			return frame;
 	}
 	return NO_FRAME;

@@ -20,7 +20,7 @@ report_use(EventType type, Frame frame, PageId page, PageKind kind)
 	enter_policy();
 	policy = running_policy(sole_instance());
 	if (likely(policy != NULL && policy->kind == wrapper_view.kind))
-		apply_use(policy, type, frame, kind);
+		apply_use(sole_instance(), policy, type, frame, kind);
 	leave_policy();
 }
 
@@ -32,18 +32,13 @@ wrapper_hit(Frame frame, PageId page, PageKind kind)
 		report_use(EVENT_HIT, frame, page, kind);
 }
 
-/* No policy hears of it, but a smaller pool might have had to read the page. */
 void
 wrapper_ring_hit(Frame frame)
 {
-	Light *light;
-
-	if (relaxed_load(&wrapper.shared->light) == NULL)
+	if (relaxed_load(&sole_instance()->light) == NULL)
 		return;
 	enter_policy();
-	light = running_light();
-	if (light != NULL)
-		count_forecast(light_ring_hit(light, frame), false);
+	apply_ring_hit(sole_instance(), frame);
 	leave_policy();
 }
 
@@ -125,36 +120,15 @@ sync_frame_exclusively(Policy *policy, Frame frame, const FrameState *state)
 {
 	PageId known = policy_page(policy, frame);
 	PageId occupant = frame_occupant(frame);
-	Light *light = running_light();
 
 	if (known == occupant)
 		return;
 
 	pg_read_barrier();
 	if (known != NO_PAGE)
-	{
-		Removal removal = (Removal) relaxed_load(&state->removal);
-
-		if (light != NULL)
-		{
-			light_remove(light, frame, removal);
-			count_many(COUNT_LIGHT_EVICTIONS, removal == REMOVAL_EVICTED);
-		}
-		policy_remove(policy, frame, removal);
-	}
+		apply_removal(sole_instance(), policy, frame, (Removal) relaxed_load(&state->removal));
 	if (occupant != NO_PAGE)
-	{
-		Admission admission = admission_of(state, occupant);
-
-		policy_admit(policy, frame, &admission);
-		if (light != NULL)
-		{
-			LightMisses misses = light_admit(light, frame, &admission);
-
-			if (!admission.created)
-				count_forecast(misses, true);
-		}
-	}
+		apply_admission(sole_instance(), policy, frame, state, occupant);
 }
 
 /*

@@ -35,7 +35,10 @@ stop_instances(InstanceSet instances)
 	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
 	for (int number = 0; number < NUM_INSTANCES; number++)
 		if (instances & INSTANCE_BIT(number))
+		{
 			relaxed_store(&all[number].policy, NULL);
+			relaxed_store(&all[number].light, NULL);
+		}
 	wrapper.shared->handing_over = true;
 	LWLockRelease(wrapper.lock);
 	wrapper_advance_epoch();
@@ -65,28 +68,29 @@ stop_sole_policy(FrameTest is_hot_under_stock)
 	}
 }
 
-/* Visits every frame twice, holding the lock: for its page if that is cold, then in any case. */
+/* Visits each slot twice, holding the lock: for its page if that is cold, then in any case. */
 void
-for_frames_in_slices(void (*visit)(Frame frame, bool hot_ones_too))
+visit_in_slices(Instance *instance, uint32 count,
+				void (*visit)(Instance *instance, Slot slot, bool hot_ones_too))
 {
 	for (int hot_ones_too = false; hot_ones_too <= true; hot_ones_too++)
-		for (Frame first = 0; first < wrapper.nframes; first += FRAMES_PER_HOLD)
+		for (Slot first = 0; first < count; first += FRAMES_PER_HOLD)
 		{
-			Frame end = Min(first + FRAMES_PER_HOLD, wrapper.nframes);
+			Slot end = Min(first + FRAMES_PER_HOLD, count);
 
 			LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
-			for (Frame frame = first; frame < end; frame++)
-				visit(frame, hot_ones_too);
+			for (Slot slot = first; slot < end; slot++)
+				visit(instance, slot, hot_ones_too);
 			LWLockRelease(wrapper.lock);
 			pg_usleep(PAUSE_MICROSECONDS);
 		}
 }
 
 static void
-hand_over(Frame frame, bool hot_ones_too)
+hand_over(Instance *instance, Frame frame, bool hot_ones_too)
 {
 	if (hot_ones_too || !relaxed_load(&wrapper.frames[frame].warm))
-		sync_frame(sole_instance()->policy, frame);
+		sync_frame(instance->policy, frame);
 }
 
 void
@@ -110,7 +114,7 @@ start_sole_policy(const PolicyConfig *config)
 	wrapper_advance_epoch();
 
 	if (policy != NULL)
-		for_frames_in_slices(hand_over);
+		visit_in_slices(sole_instance(), wrapper.nframes, hand_over);
 	end_handover();
 }
 

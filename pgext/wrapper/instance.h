@@ -11,6 +11,7 @@
 #include "port/atomics.h"
 #include "port/pg_bitutils.h"
 
+#include "forecast/light.h"
 #include "pool/pool.h"
 
 /* The other instances are numbered by PoolId. */
@@ -35,14 +36,17 @@ typedef Frame Slot;
 typedef struct Instance
 {
 	/*
-	 * Only the worker changes these: the first two holding the lock, and the others
+	 * Only the worker changes these: the first three holding the lock, and the others
 	 * while there is no policy.  So those are read only after finding one.
 	 */
 	Policy *policy;
+	Light *light;    /* NULL, or the forecast that follows that policy */
 	uint32 capacity; /* a copy of the policy's, which is safe to read at any time */
 	uint32 victim_mask;
 	Slot *victim_slots;
-	Frame *frames; /* by slot; NULL in the sole instance */
+	Frame *frames;           /* by slot; NULL in the sole instance */
+	bool has_room_for_light; /* these two are for pools */
+	void *light_memory;
 	PolicyConfig config;
 	size_t offset; /* these two are its part of the wrapper's memory */
 	size_t size;
@@ -55,6 +59,10 @@ typedef struct Instance
 	char padding2[PG_CACHE_LINE_SIZE];
 	pg_atomic_uint64 victims_tail;
 	char padding3[PG_CACHE_LINE_SIZE];
+
+	/* Of a pool: the light forecast's misses less the real ones, modulo 2^64 */
+	pg_atomic_uint64 excess[LIGHT_SIDES];
+	char padding4[PG_CACHE_LINE_SIZE];
 } Instance;
 
 static inline uint32

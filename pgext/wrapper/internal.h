@@ -9,7 +9,6 @@
 #include "storage/latch.h"
 #include "storage/spin.h"
 
-#include "forecast/light.h"
 #include "stats/counters.h"
 #include "wrapper/fence.h"
 #include "wrapper/instance.h"
@@ -70,7 +69,6 @@ typedef struct WrapperShared
 	pg_atomic_uint32 epoch;
 
 	/* Only the worker changes these, holding the lock. */
-	Light *light;        /* NULL, or the forecast that follows the sole policy */
 	Seat *seats;         /* NULL unless named pools exist */
 	PolicyConfig config; /* of the latest policy to start for unassigned pages */
 	bool handing_over;
@@ -154,34 +152,88 @@ running_seats(void)
 }
 
 static inline Light *
-running_light(void)
+running_light(const Instance *instance)
 {
-	return __atomic_load_n(&wrapper.shared->light, __ATOMIC_ACQUIRE);
+	return __atomic_load_n(&instance->light, __ATOMIC_ACQUIRE);
 }
 
-/* Counts where the forecast's pools fared otherwise than the real one. */
+/*
+ * Counts where the forecast's pools fared otherwise than the real one.  The processes
+ * have no room for counters of their own for each named pool.
+ */
 static inline void
-count_forecast(LightMisses misses, bool really_missed)
+count_forecast(Instance *instance, LightMisses misses, bool really_missed)
 {
-	count_many(COUNT_SMALLER_EXCESS, (uint64) ((misses & MISSED_IN(SMALLER)) != 0) - really_missed);
-	count_many(COUNT_LARGER_EXCESS, (uint64) ((misses & MISSED_IN(LARGER)) != 0) - really_missed);
+	for (LightSide side = SMALLER; side < LIGHT_SIDES; side++)
+	{
+		int excess = ((misses & MISSED_IN(side)) != 0) - really_missed;
+
+		if (instance == sole_instance())
+			count_many(side == SMALLER ? COUNT_SMALLER_EXCESS : COUNT_LARGER_EXCESS,
+					   (uint64) excess);
+		else if (excess != 0)
+			pg_atomic_fetch_add_u64(&instance->excess[side], excess);
+	}
 }
 
+/* The next four tell a policy, and the forecast that follows it. */
 static inline void
-apply_use(Policy *policy, EventType type, Slot slot, PageKind kind)
+apply_use(Instance *instance, Policy *policy, EventType type, Slot slot, PageKind kind)
 {
 	if (type == EVENT_DIRTIED)
 		policy_dirty(policy, slot);
 	else
 	{
-		Light *light = running_light();
+		Light *light = running_light(instance);
 		LightMisses misses;
 
 		policy_classify(policy, slot, kind);
 		policy_hit(policy, slot);
 		if (light != NULL && unlikely(misses = light_hit(light, slot)))
-			count_forecast(misses, false);
+			count_forecast(instance, misses, false);
 	}
+}
+
+/* Only the forecast hears of it, as a smaller pool might have had to read the page. */
+static inline void
+apply_ring_hit(Instance *instance, Slot slot)
+{
+	const Light *light = running_light(instance);
+
+	if (light != NULL && slot < light->policy->nframes)
+		count_forecast(instance, light_ring_hit(light, slot), false);
+}
+
+/* The caller has read the occupant, and then run a read barrier. */
+static inline void
+apply_admission(Instance *instance, Policy *policy, Slot slot, const FrameState *state,
+				PageId occupant)
+{
+	Admission admission = {.page = occupant, .warm = relaxed_load(&state->warm)};
+	Light *light = running_light(instance);
+	LightMisses misses;
+
+	admission.ring = relaxed_load(&state->ring) && !admission.warm;
+	admission.created = relaxed_load(&state->created) && !admission.warm;
+	policy_admit(policy, slot, &admission);
+	if (light == NULL)
+		return;
+	misses = light_admit(light, slot, &admission);
+	if (!admission.created)
+		count_forecast(instance, misses, true);
+}
+
+static inline void
+apply_removal(Instance *instance, Policy *policy, Slot slot, Removal removal)
+{
+	Light *light = running_light(instance);
+
+	if (light != NULL)
+	{
+		light_remove(light, slot, removal);
+		count_many(COUNT_LIGHT_EVICTIONS, removal == REMOVAL_EVICTED);
+	}
+	policy_remove(policy, slot, removal);
 }
 
 /* The caller holds the lock.  Returns the policy if queues and the lock are its way in. */
@@ -191,17 +243,6 @@ queued_policy(const Instance *instance)
 	Policy *policy = instance->policy;
 
 	return policy != NULL && policy->kind->locking != POLICY_LOCK_FREE ? policy : NULL;
-}
-
-/* The caller has read the occupant, and then run a read barrier. */
-static inline Admission
-admission_of(const FrameState *state, PageId occupant)
-{
-	Admission admission = {.page = occupant, .warm = relaxed_load(&state->warm)};
-
-	admission.ring = relaxed_load(&state->ring) && !admission.warm;
-	admission.created = relaxed_load(&state->created) && !admission.warm;
-	return admission;
 }
 
 /* lock.c */
@@ -218,7 +259,8 @@ extern void stop_instances(InstanceSet instances);
 extern void stop_sole_policy(FrameTest is_hot_under_stock);
 extern void start_sole_policy(const PolicyConfig *config);
 extern void end_handover(void);
-extern void for_frames_in_slices(void (*visit)(Frame frame, bool hot_ones_too));
+extern void visit_in_slices(Instance *instance, uint32 count,
+							void (*visit)(Instance *instance, Slot slot, bool hot_ones_too));
 
 /* light_forecast.c */
 extern void light_forecast_stop(void);

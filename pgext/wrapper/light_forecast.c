@@ -90,14 +90,14 @@ void
 light_forecast_start(void)
 {
 	if (settings.forecast == FORECAST_LIGHT)
-		wrapper.shared->light = create_light(LIGHT_READY);
+		sole_instance()->light = create_light(LIGHT_READY);
 }
 
 static void
 publish(Light *light)
 {
 	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
-	__atomic_store_n(&wrapper.shared->light, light, __ATOMIC_RELEASE);
+	__atomic_store_n(&sole_instance()->light, light, __ATOMIC_RELEASE);
 	LWLockRelease(wrapper.lock);
 }
 
@@ -112,13 +112,13 @@ light_forecast_stop(void)
 
 /* The caller holds the lock, for which the frame's mutex stands in under a lock-free policy. */
 static void
-adopt(Frame frame, bool hot_ones_too)
+adopt(Instance *instance, Frame frame, bool hot_ones_too)
 {
-	const Policy *policy = sole_instance()->policy;
+	const Policy *policy = instance->policy;
 
 	SpinLockAcquire(&wrapper.frames[frame].mutex);
 	if (hot_ones_too || !policy_describe(policy, frame).hot)
-		light_adopt(wrapper.shared->light, frame);
+		light_adopt(instance->light, frame);
 	adopted_pages += hot_ones_too && policy_page(policy, frame) != NO_PAGE;
 	SpinLockRelease(&wrapper.frames[frame].mutex);
 }
@@ -132,7 +132,7 @@ start_on_pool_in_use(void)
 		return;
 	publish(light);
 	adopted_pages = 0;
-	for_frames_in_slices(adopt);
+	visit_in_slices(sole_instance(), wrapper.nframes, adopt);
 	state->at_start = counters_read_raw();
 
 	/* If the smaller pool has room for them all, nothing had to be guessed. */

@@ -29,10 +29,18 @@ typedef struct Allowance
 {
 	double growth;
 	bool frugal;
+	bool no_forecast;
 } Allowance;
 
 static const Allowance allowances[] = {
-	{1, false}, {0.5, false}, {0.5, true}, {0.25, true}, {0.125, true}, {0.06, true}, {0, true},
+	{1},
+	{0.5},
+	{0.5, true},
+	{0.25, true},
+	{0.125, true},
+	{0.125, true, true},
+	{0.06, true, true},
+	{0, true, true},
 };
 
 static Instance *
@@ -123,6 +131,8 @@ lay_out(Instance *instance, Arena *arena)
 	instance->frames = arena_array(arena, Frame, nslots);
 	instance->victim_slots = arena_array(arena, Slot, victim_room(nslots));
 	instance->victim_mask = victim_room(nslots) - 1;
+	instance->light_memory =
+		instance->has_room_for_light ? arena_take(arena, light_size(nslots)) : NULL;
 	return arena_take(arena, policy_size(&instance->config));
 }
 
@@ -168,6 +178,7 @@ place(InstanceSet instances, const PolicyConfig *unassigned, Allowance allowance
 		instance->config =
 			wanted_config(pool, unassigned, wanted_slots(pool, frames, allowance.growth));
 		instance->config.frugal = allowance.frugal;
+		instance->has_room_for_light = !allowance.no_forecast;
 		lay_out(instance, &measure);
 		instance->offset = find_gap(measure.used);
 		if (instance->offset + measure.used <= wrapper.memory_size)
@@ -178,13 +189,16 @@ place(InstanceSet instances, const PolicyConfig *unassigned, Allowance allowance
 	return all_fit;
 }
 
-/* A policy sizes its queues by this: what the pool holds, or is on its way to holding. */
+/* What the pool can have now: its pages and the empty frames, or else its target. */
 static uint32
 wanted_capacity(PoolId pool)
 {
-	uint32 frames = Max(pool_buffers(pool), pools->shares[pool].target);
+	const PoolShare *share = &pools->shares[pool];
+	uint32 empty =
+		frames_of(DEFAULT_POOL) - Min(frames_of(DEFAULT_POOL), pool_buffers(DEFAULT_POOL));
+	uint32 frames = Max(Min(pool_buffers(pool) + empty, share->max), share->target);
 
-	return Max(1, Min(frames, instance_of(pool)->config.nframes));
+	return Min(Max(frames, MIN_POOL_FRAMES), instance_of(pool)->config.nframes);
 }
 
 /* The caller holds the lock. */
@@ -275,8 +289,9 @@ replace_instances(InstanceSet instances, const PolicyConfig *unassigned)
 	wait_for_lock_free_users();
 }
 
+/* For all pools at once, by frame. */
 static void
-hand_over(Frame frame, bool hot_ones_too)
+hand_over(Instance *none, Frame frame, bool hot_ones_too)
 {
 	Seat seat = load_seat(wrapper.shared->seats, frame);
 
@@ -319,8 +334,9 @@ maintain_pool_instances(const PolicyConfig *unassigned)
 		replace_instances(outdated, unassigned);
 	if (outdated != 0 || overflowed)
 	{
-		for_frames_in_slices(hand_over);
+		visit_in_slices(NULL, wrapper.nframes, hand_over);
 		end_handover();
 	}
 	follow_capacities();
+	maintain_pool_lights();
 }

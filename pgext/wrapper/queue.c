@@ -48,7 +48,7 @@ apply_event(Policy *policy, Event event)
 			return;
 		}
 	}
-	apply_use(policy, event.type, event.frame, event.kind);
+	apply_use(sole_instance(), policy, event.type, event.frame, event.kind);
 }
 
 /* The caller holds the lock.  Returns false if no policy has the event's page in that frame. */
@@ -60,7 +60,7 @@ apply_pooled_use(Seat *seats, Event event)
 
 	if (policy == NULL || !holds_page_of(policy, seat.slot, event))
 		return false;
-	apply_use(policy, event.type, seat.slot, event.kind);
+	apply_use(&wrapper.shared->instances[seat.holder], policy, event.type, seat.slot, event.kind);
 	return true;
 }
 

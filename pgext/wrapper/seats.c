@@ -32,7 +32,8 @@ report_use(EventType type, Frame frame, PageId page, PageKind kind)
 	if (likely((seats = running_seats()) != NULL))
 	{
 		Seat seat = load_seat(seats, frame);
-		Policy *policy = running_policy(&wrapper.shared->instances[seat.member]);
+		Instance *instance = &wrapper.shared->instances[seat.member];
+		Policy *policy = running_policy(instance);
 
 		if (type == EVENT_HIT)
 			count_hit(seat);
@@ -40,7 +41,7 @@ report_use(EventType type, Frame frame, PageId page, PageKind kind)
 		{
 			queued = policy->kind->locking == POLICY_LOCKED;
 			if (!queued && seat.seated && seat.holder == seat.member && seat.slot < policy->nframes)
-				apply_use(policy, type, seat.slot, kind);
+				apply_use(instance, policy, type, seat.slot, kind);
 		}
 	}
 	leave_policy();
@@ -55,15 +56,21 @@ wrapper_pooled_hit(Frame frame, PageId page, PageKind kind)
 	report_use(EVENT_HIT, frame, page, kind);
 }
 
-/* For a hit that says nothing of the page's popularity. */
+/* For a hit by a ring or on a page pinned already, which says nothing of its popularity. */
 void
-wrapper_count_pooled_hit(Frame frame)
+wrapper_count_pooled_hit(Frame frame, bool repinned)
 {
 	const Seat *seats;
 
 	enter_policy();
 	if ((seats = running_seats()) != NULL)
-		count_hit(load_seat(seats, frame));
+	{
+		Seat seat = load_seat(seats, frame);
+
+		count_hit(seat);
+		if (!repinned && seat.seated)
+			apply_ring_hit(&wrapper.shared->instances[seat.holder], seat.slot);
+	}
 	leave_policy();
 }
 
@@ -139,7 +146,7 @@ leave_outdated_slot(Seat *seat, FrameState *state, PageId occupant, bool have_lo
 
 	if (page_stays)
 		relaxed_store(&state->warm, policy_describe(policy, seat->slot).hot);
-	policy_remove(policy, seat->slot,
+	apply_removal(instance, policy, seat->slot,
 				  page_stays ? REMOVAL_DROPPED : (Removal) relaxed_load(&state->removal));
 	free_slot(instance, seat->slot);
 	seat->seated = false;
@@ -152,7 +159,6 @@ enter_slot(Seat *seat, Frame frame, PageId occupant, bool have_lock)
 {
 	Instance *instance = &wrapper.shared->instances[seat->member];
 	Policy *policy = running_policy(instance);
-	Admission admission = admission_of(&wrapper.frames[frame], occupant);
 
 	/* Without a policy or a slot, the page waits for the worker's next hand-over. */
 	if (policy == NULL)
@@ -164,7 +170,7 @@ enter_slot(Seat *seat, Frame frame, PageId occupant, bool have_lock)
 	seat->holder = seat->member;
 	seat->seated = seat->slot != NO_FREE_SLOT;
 	if (seat->seated)
-		policy_admit(policy, seat->slot, &admission);
+		apply_admission(instance, policy, seat->slot, &wrapper.frames[frame], occupant);
 	return true;
 }
 

@@ -118,6 +118,9 @@ extern PoolId look_up_file(FileKey file);
 extern void maintain_pool_instances(const PolicyConfig *unassigned);
 extern void stop_pool_instances(InstanceSet instances);
 
+/* pool_lights.c */
+extern void maintain_pool_lights(void);
+
 /* seats.c */
 extern void report_pooled_dirtying(Frame frame, PageId page);
 extern bool change_seat(Seat *seats, Frame frame, const Change *change);

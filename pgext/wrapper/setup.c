@@ -45,6 +45,8 @@ initialise(Slot *victim_slots)
 		pg_atomic_init_u64(&instance->victims_head, 0);
 		pg_atomic_init_u64(&instance->victims_tail, 0);
 		pg_atomic_init_u64(&instance->free_slots, 0);
+		pg_atomic_init_u64(&instance->excess[SMALLER], 0);
+		pg_atomic_init_u64(&instance->excess[LARGER], 0);
 	}
 	sole_instance()->capacity = wrapper.nframes;
 	sole_instance()->victim_slots = victim_slots;

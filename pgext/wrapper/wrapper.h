@@ -54,7 +54,7 @@ extern void wrapper_removed(Frame frame, PageId page, Removal removal);
 
 /* These stand in for the first two if wrapper_view.pooled. */
 extern void wrapper_pooled_hit(Frame frame, PageId page, PageKind kind);
-extern void wrapper_count_pooled_hit(Frame frame);
+extern void wrapper_count_pooled_hit(Frame frame, bool repinned);
 
 /* Candidates, or NO_FRAME */
 extern Frame wrapper_next_victim(int attempt);

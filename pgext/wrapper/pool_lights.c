@@ -1,0 +1,138 @@
+/*
+ * pool_lights.c
+ *	  Starts, stops and reads the light forecasts of the pools, in the background worker.
+ *
+ * A forecast is for sizes around the one that its pool had when it started.
+ */
+#include "postgres.h"
+
+#include "settings.h"
+#include "wrapper/seats.h"
+
+/* It starts anew when the pool's capacity has moved by this share. */
+#define DRIFT_DIVISOR 16
+
+typedef struct Start
+{
+	uint32 number;
+	const Light *light;
+	const PolicyKind *lacks_rule; /* so that it is not tried every round */
+	double factors[LIGHT_SIDES];
+	uint64 excess[LIGHT_SIDES];
+	uint32 victims_taken;
+} Start;
+
+static Start starts[MAX_POOLS];
+
+static bool
+is_wanted(PoolId pool)
+{
+	const Instance *instance = &wrapper.shared->instances[pool];
+
+	return settings.forecast == FORECAST_LIGHT && instance->policy != NULL &&
+		   instance->has_room_for_light && instance->policy->kind != starts[pool].lacks_rule;
+}
+
+/* One that an earlier worker started is outdated too, as its counts are not known. */
+static bool
+is_outdated(PoolId pool)
+{
+	const Instance *instance = &wrapper.shared->instances[pool];
+	const Start *start = &starts[pool];
+
+	return !is_wanted(pool) || instance->light != start->light ||
+		   start->factors[SMALLER] != settings.forecast_smaller ||
+		   start->factors[LARGER] != settings.forecast_larger ||
+		   llabs((int64) instance->capacity - instance->light->frames) >
+			   instance->light->frames / DRIFT_DIVISOR;
+}
+
+static void
+publish(Instance *instance, Light *light)
+{
+	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
+	__atomic_store_n(&instance->light, light, __ATOMIC_RELEASE);
+	LWLockRelease(wrapper.lock);
+}
+
+/* The caller holds the lock, for which the frame's mutex stands in under a lock-free policy. */
+static void
+adopt(Instance *instance, Slot slot, bool hot_ones_too)
+{
+	Frame frame = frame_in_slot(instance, slot);
+
+	if (frame == NO_FRAME)
+		return;
+	SpinLockAcquire(&wrapper.frames[frame].mutex);
+	if (frame_in_slot(instance, slot) == frame &&
+		(hot_ones_too || !policy_describe(instance->policy, slot).hot))
+		light_adopt(instance->light, slot);
+	SpinLockRelease(&wrapper.frames[frame].mutex);
+}
+
+static void
+start_light(PoolId pool)
+{
+	Instance *instance = &wrapper.shared->instances[pool];
+	Start *start = &starts[pool];
+	Light *light = light_create(instance->policy, settings.forecast_smaller,
+								settings.forecast_larger, instance->light_memory);
+
+	*start = (Start){
+		.number = start->number + 1,
+		.light = light,
+		.lacks_rule = light == NULL ? instance->policy->kind : NULL,
+		.factors = {settings.forecast_smaller, settings.forecast_larger},
+	};
+	if (light == NULL)
+		return;
+	publish(instance, light);
+	visit_in_slices(instance, instance->policy->nframes, adopt);
+
+	for (LightSide side = SMALLER; side < LIGHT_SIDES; side++)
+		start->excess[side] = pg_atomic_read_u64(&instance->excess[side]);
+	start->victims_taken = relaxed_load(&pools->victims_taken[pool]);
+}
+
+void
+maintain_pool_lights(void)
+{
+	bool stopped = false;
+
+	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
+		if (wrapper.shared->instances[pool].light != NULL && is_outdated(pool))
+		{
+			publish(&wrapper.shared->instances[pool], NULL);
+			stopped = true;
+		}
+	if (stopped)
+		wait_for_lock_free_users();
+
+	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
+		if (wrapper.shared->instances[pool].light == NULL && is_wanted(pool))
+			start_light(pool);
+}
+
+PoolLight
+pool_light(PoolId pool)
+{
+	Instance *instance = &wrapper.shared->instances[pool];
+	const Start *start = &starts[pool];
+	const Light *light = instance->light;
+
+	if (light == NULL || light != start->light)
+		return (PoolLight){.starts = start->number};
+	return (PoolLight){
+		.running = true,
+		.starts = start->number,
+		.frames = light->frames,
+		.smaller_frames = light->sizes[SMALLER],
+		.larger_frames = light->sizes[LARGER],
+		.smaller_excess =
+			(int64) (pg_atomic_read_u64(&instance->excess[SMALLER]) - start->excess[SMALLER]),
+		.larger_excess =
+			(int64) (pg_atomic_read_u64(&instance->excess[LARGER]) - start->excess[LARGER]),
+		.evictions =
+			Max(0, (int32) (relaxed_load(&pools->victims_taken[pool]) - start->victims_taken)),
+	};
+}
