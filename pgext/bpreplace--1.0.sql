@@ -175,17 +175,29 @@ SELECT pg_catalog.pg_extension_config_dump('bpreplace_stored_relations', '');
 SELECT pg_catalog.pg_extension_config_dump('bpreplace_stored_database', '');
 
 CREATE FUNCTION bpreplace_announce_change() RETURNS trigger AS 'MODULE_PATHNAME' LANGUAGE C;
-COMMENT ON FUNCTION bpreplace_announce_change() IS 'has the worker read the stored pools again after commit';
+COMMENT ON FUNCTION bpreplace_announce_change() IS 'has the worker read the stored pools again after commit, and lets a new row replace an old one';
 
-CREATE TRIGGER announce_change AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
-    ON bpreplace_stored_pools EXECUTE FUNCTION bpreplace_announce_change();
-CREATE TRIGGER announce_change AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
-    ON bpreplace_stored_relations EXECUTE FUNCTION bpreplace_announce_change();
-CREATE TRIGGER announce_change AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
-    ON bpreplace_stored_database EXECUTE FUNCTION bpreplace_announce_change();
-ALTER TABLE bpreplace_stored_pools ENABLE ALWAYS TRIGGER announce_change;
-ALTER TABLE bpreplace_stored_relations ENABLE ALWAYS TRIGGER announce_change;
-ALTER TABLE bpreplace_stored_database ENABLE ALWAYS TRIGGER announce_change;
+-- Logical replication fires only row triggers that are enabled always.
+CREATE TRIGGER announce_change BEFORE INSERT OR UPDATE OR DELETE ON bpreplace_stored_pools
+    FOR EACH ROW EXECUTE FUNCTION bpreplace_announce_change();
+CREATE TRIGGER announce_truncate AFTER TRUNCATE ON bpreplace_stored_pools
+    EXECUTE FUNCTION bpreplace_announce_change();
+ALTER TABLE bpreplace_stored_pools
+    ENABLE ALWAYS TRIGGER announce_change, ENABLE ALWAYS TRIGGER announce_truncate;
+
+CREATE TRIGGER announce_change BEFORE INSERT OR UPDATE OR DELETE ON bpreplace_stored_relations
+    FOR EACH ROW EXECUTE FUNCTION bpreplace_announce_change();
+CREATE TRIGGER announce_truncate AFTER TRUNCATE ON bpreplace_stored_relations
+    EXECUTE FUNCTION bpreplace_announce_change();
+ALTER TABLE bpreplace_stored_relations
+    ENABLE ALWAYS TRIGGER announce_change, ENABLE ALWAYS TRIGGER announce_truncate;
+
+CREATE TRIGGER announce_change BEFORE INSERT OR UPDATE OR DELETE ON bpreplace_stored_database
+    FOR EACH ROW EXECUTE FUNCTION bpreplace_announce_change();
+CREATE TRIGGER announce_truncate AFTER TRUNCATE ON bpreplace_stored_database
+    EXECUTE FUNCTION bpreplace_announce_change();
+ALTER TABLE bpreplace_stored_database
+    ENABLE ALWAYS TRIGGER announce_change, ENABLE ALWAYS TRIGGER announce_truncate;
 
 CREATE FUNCTION bpreplace_create_pool(
     name text, min_size text DEFAULT NULL, max_size text DEFAULT NULL, policy text DEFAULT NULL)

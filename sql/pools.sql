@@ -18,6 +18,12 @@ TABLE limits;
 SELECT bpreplace_alter_pool('keep', max_size => 'none', policy => 'default');
 TABLE limits;
 
+-- Targets do not depend on the order in which pools were created.
+SELECT bpreplace_create_pool('small', max_size => '400kB');
+SELECT bpreplace_create_pool('large', '6MB');
+SELECT name, target_buffers FROM bpreplace_pools ORDER BY name;
+SELECT bpreplace_drop_pool('small'), bpreplace_drop_pool('large');
+
 -- Only what commits takes effect.
 BEGIN;
 SELECT bpreplace_create_pool('undone');

@@ -76,7 +76,7 @@ count_admission(Adaptive *adaptive, Frame frame, uint32 admissions)
 	if (((frame + admissions) & (batch - 1)) != 0)
 		return;
 
-	gain = batch * PROGRESS_PER_TICK * TICKS_PER_TURNOVER / adaptive->base.capacity;
+	gain = batch * PROGRESS_PER_TICK * TICKS_PER_TURNOVER / policy_capacity(&adaptive->base);
 	before = relaxed_fetch_add(&adaptive->progress, gain);
 	ticks = (uint32) ((before % PROGRESS_PER_TICK + gain) / PROGRESS_PER_TICK);
 	if (ticks > 0)

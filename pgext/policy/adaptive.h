@@ -140,7 +140,7 @@ tour_next(Tour tour, uint32 run)
 static inline uint32
 capacity_in(const Adaptive *adaptive, uint32 frames)
 {
-	return (uint32) 1 << (31 - __builtin_clz(adaptive->base.capacity / frames | 1));
+	return (uint32) 1 << (31 - __builtin_clz(policy_capacity(&adaptive->base) / frames | 1));
 }
 
 /* A large pool counts one reuse in this many: it learns as fast, and shares fewer writes. */

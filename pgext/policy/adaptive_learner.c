@@ -138,10 +138,10 @@ adjust_frequency_memory(Adaptive *adaptive, const PolicyCaller *caller, uint32 t
 }
 
 static void
-learn_slice(Adaptive *adaptive, PolicyCaller *caller, uint32 ticks)
+learn_slice(Adaptive *adaptive, PolicyCaller *caller, uint32 capacity, uint32 ticks)
 {
 	Learner *learner = &adaptive->learner;
-	uint32 misses = (uint32) ((uint64) ticks * adaptive->base.capacity / TICKS_PER_TURNOVER);
+	uint32 misses = (uint32) ((uint64) ticks * capacity / TICKS_PER_TURNOVER);
 	uint32 runs = Min(misses / MISSES_PER_CENSUS_RUN, MAX_CENSUS_RUNS);
 	uint32 fit_period =
 		Min(MISSES_PER_FIT / misses, TICKS_PER_TURNOVER / MIN_FITS_PER_TURNOVER / ticks);
@@ -186,13 +186,13 @@ adaptive_learn(Adaptive *adaptive, PolicyCaller *caller)
 	arrears = arrears_of(adaptive);
 	if (is_due(arrears))
 	{
-		uint32 ticks =
-			1 + (MIN_MISSES_PER_SLICE * TICKS_PER_TURNOVER - 1) / adaptive->base.capacity;
+		uint32 capacity = policy_capacity(&adaptive->base);
+		uint32 ticks = 1 + (MIN_MISSES_PER_SLICE * TICKS_PER_TURNOVER - 1) / capacity;
 		uint32 owed = relaxed_load(&adaptive->learned_until) == 0 ? 0 : MAX_ARREARS_TICKS;
 		uint32 skipped = (uint32) arrears - Min((uint32) arrears, owed);
 
 		relaxed_fetch_add(&adaptive->learned_until, skipped + ticks);
-		learn_slice(adaptive, caller, ticks);
+		learn_slice(adaptive, caller, capacity, ticks);
 	}
 	__atomic_store_n(&adaptive->learning, false, __ATOMIC_RELEASE);
 }

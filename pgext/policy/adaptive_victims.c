@@ -61,7 +61,7 @@ adaptive_worth(const Policy *policy, uint64 state)
 static bool
 is_recent_victim(const Adaptive *adaptive, const PolicyCaller *caller, Frame frame)
 {
-	uint32 count = Min(adaptive->base.capacity / 8 + 1, CALLER_RECENT_VICTIMS);
+	uint32 count = Min(policy_capacity(&adaptive->base) / 8 + 1, CALLER_RECENT_VICTIMS);
 
 	for (uint32 i = 1; i <= Min(count, caller->nvictims); i++)
 		if (caller->recent_victims[(caller->nvictims - i) % CALLER_RECENT_VICTIMS] == frame)

@@ -227,6 +227,13 @@ policy_is_offered(const Policy *policy, Frame frame)
 	return (relaxed_load(&policy->marks[frame]) & MARK_OFFERED) != 0;
 }
 
+/* For lock-free calls, during which it may change.  They read it once for each use. */
+static inline uint32
+policy_capacity(const Policy *policy)
+{
+	return relaxed_load(&policy->capacity);
+}
+
 /* A share of the capacity, in frames. */
 static inline uint32
 policy_share(const Policy *policy, double fraction)

@@ -30,6 +30,9 @@
 #define FIRST_RETRY_USECS (USECS_PER_SEC / 4)
 #define MAX_RETRY_DOUBLINGS 7
 
+/* Then a new worker gives up the pools that it has found in effect. */
+#define FAILURES_TO_GIVE_UP 6
+
 #define NOTHING_DUE PG_INT32_MAX
 
 /* The entry of InvalidOid stands for the list of databases. */
@@ -100,7 +103,17 @@ on_relation_change(Oid database_oid, Oid relation)
 		want(database, current_request);
 }
 
-/* Without pools no template has any, so a new database has none either. */
+/* Without pools, a new database has some only if its template allows no connections. */
+static void
+on_database_change(void)
+{
+	Database *list = find_database(InvalidOid);
+
+	list->doubtful = any_pending = true;
+	if (named_pools_exist())
+		want(list, current_request);
+}
+
 static void
 on_invalidation(SharedInvalidationMessage *message)
 {
@@ -108,8 +121,8 @@ on_invalidation(SharedInvalidationMessage *message)
 		on_relation_change(message->rc.dbId, message->rc.relId);
 	else if (message->id == SHAREDINVALCATALOG_ID && message->cat.catId == ExtensionRelationId)
 		want(enter_database(message->cat.dbId), current_request);
-	else if (message->id == DATABASEOID && (named_pools_exist() || any_pending || loading))
-		want(find_database(InvalidOid), current_request);
+	else if (message->id == DATABASEOID)
+		on_database_change();
 }
 
 static void
@@ -143,8 +156,10 @@ take_news(void)
 
 	for (int i = 0; i < requests.ncallers; i++)
 	{
-		const Database *known = find_database(requests.callers[i]);
+		Database *known = find_database(requests.callers[i]);
 
+		if (known != NULL && known != loading)
+			known->failures = 0;
 		if ((known ? known : find_database(InvalidOid))->doubtful)
 			want(enter_database(requests.callers[i]), current_request);
 	}
@@ -254,6 +269,7 @@ typedef struct Agenda
 	TimestampTz next_at;
 	uint64 answered; /* no request up to this one waits for any of them */
 	bool all_tried;
+	bool any_failed;
 } Agenda;
 
 /* Nobody waits for a database whose survey fails. */
@@ -274,8 +290,9 @@ make_agenda(uint64 latest_request)
 	{
 		TimestampTz due = due_at(database, latest_request);
 
-		agenda.all_tried &=
-			database->tried && (OidIsValid(database->oid) || database->failures == 0);
+		agenda.any_failed |= database->failures > 0;
+		agenda.all_tried &= database->tried && (first_pass_done || database != loading) &&
+							(database->failures == 0 || database->failures >= FAILURES_TO_GIVE_UP);
 		if (database->wanted_by != 0 && database->failures == 0)
 			agenda.answered = Min(agenda.answered, database->wanted_by - 1);
 
@@ -335,7 +352,7 @@ long
 directory_work(void)
 {
 	bool was_loading = loading != NULL && first_pass_done;
-	bool stalled = false;
+	Obstacle obstacle;
 	uint64 latest_request;
 	TimestampTz now;
 	Survey *survey;
@@ -343,7 +360,7 @@ directory_work(void)
 
 	if (IsBinaryUpgrade)
 	{
-		answer_pool_requests(take_pool_requests().latest, false);
+		answer_pool_requests(take_pool_requests().latest, OBSTACLE_NONE);
 		return NOTHING_DUE;
 	}
 
@@ -359,11 +376,12 @@ directory_work(void)
 	if (was_loading && loading == NULL)
 		rested_until = Max(rested_until, now - BURST_USECS) +
 					   Min((now - loading_since) * TIME_PER_WORKING_TIME, BURST_USECS);
-	if (loading == NULL && agenda.next_at <= now)
-		stalled = !start_loading(agenda.next, now);
-	answer_pool_requests(agenda.answered, stalled);
+	obstacle = agenda.any_failed ? OBSTACLE_FAILED_SURVEY : OBSTACLE_NONE;
+	if (loading == NULL && agenda.next_at <= now && !start_loading(agenda.next, now))
+		obstacle = OBSTACLE_NO_LOADER;
+	answer_pool_requests(agenda.answered, obstacle);
 
-	return loading == NULL && agenda.next != NULL && !stalled
+	return loading == NULL && agenda.next != NULL && obstacle != OBSTACLE_NO_LOADER
 			   ? TimestampDifferenceMilliseconds(now, agenda.next_at)
 			   : NOTHING_DUE;
 }

@@ -47,14 +47,17 @@ fetch_new_row(Oid catalog_oid, Oid index, Oid object)
 	return tuple;
 }
 
-/* DDL on other relations takes only the weakest lock, so it waits for nobody's assignments. */
+/*
+ * DDL on other relations takes only the weakest lock, so it waits for nobody's change
+ * of pools.  The name is read again, as we may have waited for its schema's rename.
+ */
 static bool
 open_if_assigned(Oid relation, RelationName *name, Store *store)
 {
 	return name_of_relation(relation, name) &&
 		   get_rel_persistence(relation) != RELPERSISTENCE_TEMP &&
 		   store_open(store, AccessShareLock) && store_is_assigned(store, name) &&
-		   store_open(store, RowExclusiveLock);
+		   store_open(store, RowExclusiveLock) && name_of_relation(relation, name);
 }
 
 static void
@@ -72,13 +75,12 @@ static void
 on_relation_drop(Oid relation, int flags)
 {
 	static bool callback_registered;
-	char kind = get_rel_relkind(relation);
 	RelationName name;
 	Store store;
 
-	/* ALTER TABLE and REINDEX CONCURRENTLY build it anew, under the same name. */
-	if ((kind == RELKIND_INDEX || kind == RELKIND_PARTITIONED_INDEX) &&
-		(flags & PERFORM_DELETION_INTERNAL))
+	/* Such a table was the old copy in a rewrite, and such an index is built anew under its name.
+	 */
+	if ((flags & PERFORM_DELETION_INTERNAL) && get_rel_relkind(relation) != RELKIND_SEQUENCE)
 		return;
 	if (!open_if_assigned(relation, &name, &store))
 		return;
@@ -99,18 +101,19 @@ on_relation_change(Oid relation)
 {
 	HeapTuple tuple = fetch_new_row(RelationRelationId, ClassOidIndexId, relation);
 	Form_pg_class row = tuple != NULL ? (Form_pg_class) GETSTRUCT(tuple) : NULL;
-	const char *schema = row != NULL ? get_namespace_name(row->relnamespace) : NULL;
+	const char *old_name = row != NULL ? get_rel_name(relation) : NULL;
 	RelationName old;
 	RelationName new;
 	Store store;
 
-	if (schema == NULL || !name_of_relation(relation, &old))
+	if (old_name == NULL ||
+		(get_rel_namespace(relation) == row->relnamespace &&
+		 strcmp(old_name, NameStr(row->relname)) == 0) ||
+		!open_if_assigned(relation, &old, &store))
 		return;
-	namestrcpy(&new.schema, schema);
+	namestrcpy(&new.schema, get_namespace_name(row->relnamespace));
 	new.relation = row->relname;
-	if ((!names_equal(&old.schema, &new.schema) || !names_equal(&old.relation, &new.relation)) &&
-		open_if_assigned(relation, &old, &store))
-		store_rename(&store, &old, &new);
+	store_rename(&store, &old, &new);
 }
 
 static void
@@ -125,7 +128,10 @@ on_schema_change(Oid schema)
 	if (new == NULL || old_name == NULL)
 		return;
 	namestrcpy(&old, old_name);
-	if (!names_equal(&old, new) && store_open(&store, RowExclusiveLock))
+
+	/* A rename does not lock the schema, so this keeps DDL on its relations away. */
+	if (!names_equal(&old, new) && store_open(&store, AccessShareLock) &&
+		store_has_schema(&store, &old) && store_open(&store, ShareRowExclusiveLock))
 		store_rename_schema(&store, &old, new);
 }
 

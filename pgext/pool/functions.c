@@ -36,9 +36,8 @@ PG_FUNCTION_INFO_V1(bpreplace_unassign);
 PG_FUNCTION_INFO_V1(bpreplace_assign_database);
 PG_FUNCTION_INFO_V1(bpreplace_unassign_database);
 
-/* Transactions that change pools take turns, so that each checks the other's result. */
 static Store
-begin_change(FunctionCallInfo fcinfo)
+begin_change(FunctionCallInfo fcinfo, LOCKMODE mode)
 {
 	const char *function = psprintf("%s()", get_func_name(fcinfo->flinfo->fn_oid));
 	Store store;
@@ -46,11 +45,29 @@ begin_change(FunctionCallInfo fcinfo)
 	require_running();
 	PreventCommandIfReadOnly(function);
 	PreventCommandIfParallelMode(function);
-	if (!store_open(&store, ShareRowExclusiveLock))
+	if (!store_open(&store, mode))
 		ereport(ERROR,
 				(errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 				 errmsg("the tables of extension \"bpreplace\" have been renamed or altered"),
 				 errhint("Drop the extension and create it again.")));
+	return store;
+}
+
+/* Transactions that change pools take turns, so that each checks the other's result. */
+static Store
+begin_change_of_pools(FunctionCallInfo fcinfo)
+{
+	return begin_change(fcinfo, ShareRowExclusiveLock);
+}
+
+/* Those that assign different relations, or drop or rename them, do not.  InvalidOid is the
+ * database. */
+static Store
+begin_assignment(FunctionCallInfo fcinfo, Oid relation)
+{
+	Store store = begin_change(fcinfo, RowExclusiveLock);
+
+	store_lock_row(&store, relation);
 	return store;
 }
 
@@ -171,7 +188,7 @@ change_pool(FunctionCallInfo fcinfo, const Store *store, List *pools, PoolDefini
 Datum
 bpreplace_create_pool(PG_FUNCTION_ARGS)
 {
-	Store store = begin_change(fcinfo);
+	Store store = begin_change_of_pools(fcinfo);
 	NameData name = pool_name_argument(fcinfo, 0);
 	List *pools = all_pools(&store);
 
@@ -191,7 +208,7 @@ bpreplace_create_pool(PG_FUNCTION_ARGS)
 Datum
 bpreplace_alter_pool(PG_FUNCTION_ARGS)
 {
-	Store store = begin_change(fcinfo);
+	Store store = begin_change_of_pools(fcinfo);
 	NameData name = pool_name_argument(fcinfo, 0);
 	List *pools = all_pools(&store);
 
@@ -202,7 +219,7 @@ bpreplace_alter_pool(PG_FUNCTION_ARGS)
 Datum
 bpreplace_drop_pool(PG_FUNCTION_ARGS)
 {
-	Store store = begin_change(fcinfo);
+	Store store = begin_change_of_pools(fcinfo);
 	NameData name = pool_name_argument(fcinfo, 0);
 	const KnownPool *pool = require_pool(all_pools(&store), &name);
 	const char *other = get_database_name(pool->other_database);
@@ -225,7 +242,12 @@ adopt_pool(FunctionCallInfo fcinfo, int index, const Store *store)
 {
 	NameData name = pool_name_argument(fcinfo, index);
 
-	if (!is_default_pool(&name) && find_pool(local_pools(store), &name) == NULL)
+	if (is_default_pool(&name) || find_pool(local_pools(store), &name) != NULL)
+		return name;
+
+	/* Another transaction may be storing it. */
+	store_lock_row(store, InvalidOid);
+	if (find_pool(local_pools(store), &name) == NULL)
 		store_put_pool(store, &require_pool(all_pools(store), &name)->definition);
 	return name;
 }
@@ -255,7 +277,7 @@ Datum
 bpreplace_assign(PG_FUNCTION_ARGS)
 {
 	Oid relation = relation_argument(fcinfo);
-	Store store = begin_change(fcinfo);
+	Store store = begin_assignment(fcinfo, relation);
 	Assignment assignment;
 
 	require_assignable(relation);
@@ -271,7 +293,7 @@ Datum
 bpreplace_unassign(PG_FUNCTION_ARGS)
 {
 	Oid relation = relation_argument(fcinfo);
-	Store store = begin_change(fcinfo);
+	Store store = begin_assignment(fcinfo, relation);
 	RelationName name;
 
 	return end_change(
@@ -281,7 +303,7 @@ bpreplace_unassign(PG_FUNCTION_ARGS)
 Datum
 bpreplace_assign_database(PG_FUNCTION_ARGS)
 {
-	Store store = begin_change(fcinfo);
+	Store store = begin_assignment(fcinfo, InvalidOid);
 	NameData pool = adopt_pool(fcinfo, 0, &store);
 
 	store_assign_database(&store, &pool);
@@ -291,7 +313,7 @@ bpreplace_assign_database(PG_FUNCTION_ARGS)
 Datum
 bpreplace_unassign_database(PG_FUNCTION_ARGS)
 {
-	Store store = begin_change(fcinfo);
+	Store store = begin_assignment(fcinfo, InvalidOid);
 
 	return end_change(BoolGetDatum(store_unassign_database(&store)));
 }

@@ -13,7 +13,7 @@
 #define DEFAULT_POOL 0
 #define DEFAULT_POOL_NAME "default"
 
-/* No maximum is smaller, and no target unless the cache is tiny. */
+/* No maximum is smaller, and a smaller target acts as this. */
 #define MIN_POOL_FRAMES 16
 
 /* In all databases together, counting indexes, TOAST tables and partitions. */
@@ -57,7 +57,7 @@ reservable_frames(uint32 nframes)
 	return nframes - Min(nframes, Max(nframes / 10, MIN_POOL_FRAMES));
 }
 
-/* Moves all targets by the same amount, as far as their limits allow, until they make 'total'. */
+/* Scales all targets by the same factor, as far as their limits allow, until they make 'total'. */
 extern void fit_targets(PoolShare *shares, int count, uint32 total);
 
 #endif /* BPREPLACE_POOL_H */

@@ -10,6 +10,7 @@
 
 #include "access/xact.h"
 #include "catalog/pg_extension.h"
+#include "commands/extension.h"
 #include "miscadmin.h"
 #include "storage/spin.h"
 #include "tcop/utility.h"
@@ -18,6 +19,7 @@
 #include "utils/timestamp.h"
 
 #include "pool/requests.h"
+#include "pool/store.h"
 #include "wrapper/pools.h"
 #include "wrapper/wrapper.h"
 
@@ -29,7 +31,7 @@ typedef struct SharedRequests
 	Requests requests;
 	uint64 answered;
 	bool attended; /* a worker has started, and so will start again if it exits */
-	bool stalled;  /* no loader can be started */
+	Obstacle obstacle;
 	Roster roster;
 } SharedRequests;
 
@@ -107,15 +109,27 @@ may_change_files(Node *statement)
 		   IsA(statement, ReindexStmt) || GetCommandLogLevel(statement) == LOGSTMT_DDL;
 }
 
+/* As pg_restore --disable-triggers does before and after it changes the rows. */
+static bool
+alters_store(Node *statement)
+{
+	return IsA(statement, AlterTableStmt) && !creating_extension &&
+		   strncmp(((AlterTableStmt *) statement)->relation->relname, STORE_NAME_PREFIX,
+				   strlen(STORE_NAME_PREFIX)) == 0;
+}
+
 static void
 on_utility(PlannedStmt *plan, const char *query, bool read_only_tree, ProcessUtilityContext context,
 		   ParamListInfo params, QueryEnvironment *environment, DestReceiver *destination,
 		   QueryCompletion *completion)
 {
 	bool matters = named_pools_exist() && may_change_files(plan->utilityStmt);
+	bool announce = alters_store(plan->utilityStmt);
 
 	next_utility_hook(plan, query, read_only_tree, context, params, environment, destination,
 					  completion);
+	if (announce)
+		announce_pool_change();
 	if (matters)
 		wake_worker_at_commit();
 }
@@ -133,34 +147,36 @@ await_pool_changes(void)
 {
 	TimestampTz start = GetCurrentTimestamp();
 	uint64 request = call_worker(true);
-	const char *obstacle = NULL;
+	const char *reason = NULL;
 
-	while (obstacle == NULL)
+	while (reason == NULL)
 	{
 		bool answered;
 		bool attended;
-		bool stalled;
+		Obstacle obstacle;
+
+		CHECK_FOR_INTERRUPTS();
+		pg_usleep(500);
 
 		SpinLockAcquire(&shared->mutex);
 		answered = shared->answered >= request;
 		attended = shared->attended;
-		stalled = shared->stalled;
+		obstacle = shared->obstacle;
 		SpinLockRelease(&shared->mutex);
 
-		if (answered)
+		if (answered && obstacle == OBSTACLE_FAILED_SURVEY)
+			reason = "Those of one database could not be read. The server log says why.";
+		else if (answered)
 			return;
-		if (!attended)
-			obstacle = "The background worker is not running.";
-		else if (stalled)
-			obstacle =
-				"All of \"max_worker_processes\" are in use, and reading them takes one more.";
+		else if (!attended)
+			reason = "The background worker is not running.";
+		else if (obstacle == OBSTACLE_NO_LOADER)
+			reason = "All of \"max_worker_processes\" are in use, and reading them takes one more.";
 		else if (TimestampDifferenceExceeds(start, GetCurrentTimestamp(), PATIENCE_MILLISECONDS))
-			obstacle = "The background worker has fallen behind.";
-		CHECK_FOR_INTERRUPTS();
-		pg_usleep(500);
+			reason = "The background worker has fallen behind.";
 	}
-	ereport(WARNING, (errmsg("the latest changes to pools may not be in effect"),
-					  errdetail("%s", obstacle)));
+	ereport(WARNING,
+			(errmsg("the latest changes to pools may not be in effect"), errdetail("%s", reason)));
 }
 
 void
@@ -193,10 +209,10 @@ take_pool_requests(void)
 }
 
 void
-answer_pool_requests(uint64 request, bool stalled)
+answer_pool_requests(uint64 request, Obstacle obstacle)
 {
 	SpinLockAcquire(&shared->mutex);
 	shared->answered = Max(shared->answered, request);
-	shared->stalled = stalled;
+	shared->obstacle = obstacle;
 	SpinLockRelease(&shared->mutex);
 }

@@ -23,6 +23,14 @@ typedef struct Roster
 	int nrelations;
 } Roster;
 
+/* Why the worker cannot put all changes into effect. */
+typedef enum Obstacle
+{
+	OBSTACLE_NONE,
+	OBSTACLE_NO_LOADER,
+	OBSTACLE_FAILED_SURVEY
+} Obstacle;
+
 typedef struct Requests
 {
 	uint64 latest;
@@ -41,7 +49,7 @@ extern void read_roster(Roster *roster);
 
 /* For the worker */
 extern Requests take_pool_requests(void);
-extern void answer_pool_requests(uint64 request, bool stalled);
+extern void answer_pool_requests(uint64 request, Obstacle obstacle);
 extern void post_roster(const Roster *roster);
 
 #endif /* BPREPLACE_REQUESTS_H */

@@ -6,19 +6,24 @@
 
 #include "pool/pool.h"
 
+/* Enough to tell factors apart that differ by one frame in any cache. */
+#define BISECTIONS 80
+
 static uint32
-moved_target(const PoolShare *share, int64 change)
+scaled_target(const PoolShare *share, double factor)
 {
-	return (uint32) Max(Min(share->target + change, share->max), share->min);
+	double target = Max(share->target, 1) * factor;
+
+	return (uint32) Max(Min(target, share->max), share->min);
 }
 
 static uint64
-moved_total(const PoolShare *shares, int count, int64 change)
+scaled_total(const PoolShare *shares, int count, double factor)
 {
 	uint64 total = 0;
 
 	for (int i = 0; i < count; i++)
-		total += moved_target(&shares[i], change);
+		total += scaled_target(&shares[i], factor);
 	return total;
 }
 
@@ -26,28 +31,28 @@ moved_total(const PoolShare *shares, int count, int64 change)
 void
 fit_targets(PoolShare *shares, int count, uint32 total)
 {
-	int64 low = -(int64) total;
-	int64 high = total;
+	double low = 0;
+	double high = total + 1.0;
 	uint64 missing;
 
-	/* The largest change that does not overshoot */
-	while (low < high)
+	/* The largest factor that does not overshoot */
+	for (int i = 0; i < BISECTIONS; i++)
 	{
-		int64 middle = high - (high - low) / 2;
+		double middle = (low + high) / 2;
 
-		if (moved_total(shares, count, middle) <= total)
+		if (scaled_total(shares, count, middle) <= total)
 			low = middle;
 		else
-			high = middle - 1;
+			high = middle;
 	}
 
-	missing = total - moved_total(shares, count, low);
+	missing = total - scaled_total(shares, count, low);
 	for (int i = 0; i < count; i++)
 	{
-		uint32 target = moved_target(&shares[i], low);
-		bool gains = missing > 0 && moved_target(&shares[i], low + 1) > target;
+		uint32 target = scaled_target(&shares[i], low);
+		uint32 extra = (uint32) Min(scaled_target(&shares[i], high) - target, missing);
 
-		shares[i].target = target + gains;
-		missing -= gains;
+		shares[i].target = target + extra;
+		missing -= extra;
 	}
 }

@@ -33,11 +33,11 @@ typedef struct Layout
 
 /* The primary keys are the leading names. */
 static const Layout layouts[NUM_STORE_TABLES] = {
-	[STORED_POOLS] = {"bpreplace_stored_pools",
+	[STORED_POOLS] = {STORE_NAME_PREFIX "pools",
 					  5,
 					  {NAMEOID, INT8OID, INT8OID, NAMEOID, TIMESTAMPTZOID}},
-	[STORED_RELATIONS] = {"bpreplace_stored_relations", 3, {NAMEOID, NAMEOID, NAMEOID}},
-	[STORED_DATABASE] = {"bpreplace_stored_database", 1, {NAMEOID}},
+	[STORED_RELATIONS] = {STORE_NAME_PREFIX "relations", 3, {NAMEOID, NAMEOID, NAMEOID}},
+	[STORED_DATABASE] = {STORE_NAME_PREFIX "database", 1, {NAMEOID}},
 };
 
 typedef struct RowScan
@@ -101,6 +101,12 @@ store_open(Store *store, LOCKMODE mode)
 		store->tables[i] = oid;
 	}
 	return true;
+}
+
+void
+store_lock_row(const Store *store, Oid relation)
+{
+	LockDatabaseObject(store->tables[STORED_RELATIONS], relation, 0, ExclusiveLock);
 }
 
 /* Finds the rows whose leading columns are these names, each of which may be NULL. */
@@ -231,15 +237,26 @@ store_database_pool(const Store *store, NameData *pool)
 	return found;
 }
 
+static bool
+has_assignment(const Store *store, const NameData *schema, const NameData *relation)
+{
+	bool found = false;
+
+	for (RowScan scan = begin_scan(store, STORED_RELATIONS, schema, relation); next_row(&scan);)
+		found = true;
+	return found;
+}
+
 bool
 store_is_assigned(const Store *store, const RelationName *name)
 {
-	RowScan scan = begin_scan(store, STORED_RELATIONS, &name->schema, &name->relation);
-	bool found = false;
+	return has_assignment(store, &name->schema, &name->relation);
+}
 
-	while (next_row(&scan))
-		found = true;
-	return found;
+bool
+store_has_schema(const Store *store, const NameData *schema)
+{
+	return has_assignment(store, schema, NULL);
 }
 
 void
@@ -348,13 +365,42 @@ name_of_relation(Oid relation, RelationName *name)
 	return true;
 }
 
+/* A restored or replicated row takes the place of the one with its key. */
+static void
+make_way(const Store *store, Relation table, HeapTuple tuple)
+{
+	RowScan new = {0};
+	RelationName key;
+	StoreTable which = 0;
+
+	while (which < NUM_STORE_TABLES && store->tables[which] != RelationGetRelid(table))
+		which++;
+	if (which == NUM_STORE_TABLES)
+		return;
+
+	heap_deform_tuple(tuple, RelationGetDescr(table), new.values, new.nulls);
+	key.schema = name_in(&new, 0);
+	if (which == STORED_RELATIONS)
+		key.relation = name_in(&new, 1);
+	delete_rows(store, which, which != STORED_DATABASE ? &key.schema : NULL,
+				which == STORED_RELATIONS ? &key.relation : NULL);
+}
+
 /* For changes by SQL, as in a restore.  That must work without the library preloaded. */
 Datum
 bpreplace_announce_change(PG_FUNCTION_ARGS)
 {
+	const TriggerData *trigger = (const TriggerData *) fcinfo->context;
+	Store store;
+
 	if (!CALLED_AS_TRIGGER(fcinfo))
 		ereport(ERROR, (errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
 						errmsg("bpreplace_announce_change() must be called as a trigger")));
 	announce_pool_change();
-	return PointerGetDatum(NULL);
+	if (!TRIGGER_FIRED_FOR_ROW(trigger->tg_event))
+		return PointerGetDatum(NULL);
+	if (TRIGGER_FIRED_BY_INSERT(trigger->tg_event) && store_open(&store, RowExclusiveLock))
+		make_way(&store, trigger->tg_relation, trigger->tg_trigtuple);
+	return PointerGetDatum(TRIGGER_FIRED_BY_UPDATE(trigger->tg_event) ? trigger->tg_newtuple
+																	  : trigger->tg_trigtuple);
 }

@@ -13,6 +13,8 @@
 
 #include "pool/definition.h"
 
+#define STORE_NAME_PREFIX "bpreplace_stored_"
+
 #define MAX_ASSIGNMENTS 4096 /* in a database */
 
 typedef enum StoreTable
@@ -43,11 +45,15 @@ typedef struct Assignment
 /* False if the extension is not installed here.  The locks last until the transaction ends. */
 extern bool store_open(Store *store, LOCKMODE mode);
 
+/* Under RowExclusiveLock, for the row of a relation, or with InvalidOid for all other rows. */
+extern void store_lock_row(const Store *store, Oid relation);
+
 /* These two return lists of PoolDefinition and Assignment. */
 extern List *store_pools(const Store *store);
 extern List *store_assignments(const Store *store);
 extern bool store_database_pool(const Store *store, NameData *pool);
 extern bool store_is_assigned(const Store *store, const RelationName *name);
+extern bool store_has_schema(const Store *store, const NameData *schema);
 
 /* All that follow announce their change.  The caller advances the command counter. */
 extern void store_put_pool(const Store *store, const PoolDefinition *pool);

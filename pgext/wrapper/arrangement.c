@@ -65,21 +65,29 @@ choose_ids(const Arrangement *arrangement, PoolId *ids)
 	return kept;
 }
 
-/* A new pool starts with an equal share, for which the others make room in proportion. */
+/* Targets become equal, within the limits, if pools come or go or nothing else would move them. */
 static void
 plan_shares(const Arrangement *arrangement, const PoolId *ids, InstanceSet kept, PoolShare *shares)
 {
-	int count = arrangement->nplans + 1;
+	bool start_equal = false;
 
 	memset(shares, 0, MAX_POOLS * sizeof(PoolShare));
 	shares[DEFAULT_POOL] = pools->shares[DEFAULT_POOL];
 	for (int i = 0; i < arrangement->nplans; i++)
-		shares[ids[i]] = (PoolShare){arrangement->plans[i].min, arrangement->plans[i].max,
-									 .target = wrapper.nframes / count};
+	{
+		const PoolPlan *plan = &arrangement->plans[i];
+		const PoolShare *old = &pools->shares[ids[i]];
+
+		shares[ids[i]] = (PoolShare){plan->min, plan->max, old->target};
+		start_equal |=
+			!(kept & INSTANCE_BIT(ids[i])) ||
+			(!arrangement->is_balanced && (plan->min != old->min || plan->max != old->max));
+	}
 	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
-		if (kept & INSTANCE_BIT(pool))
-			shares[pool].target =
-				(uint32) ((uint64) pools->shares[pool].target * pg_popcount32(kept) / count);
+		start_equal |= pools->pools[pool].exists && !(kept & INSTANCE_BIT(pool));
+
+	for (PoolId pool = 0; pool < MAX_POOLS && start_equal; pool++)
+		shares[pool].target = 1;
 	fit_targets(shares, MAX_POOLS, wrapper.nframes);
 }
 

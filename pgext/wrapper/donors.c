@@ -24,6 +24,7 @@ fullness(PoolId pool)
 	const PoolShare *share = &pools->shares[pool];
 	uint32 max = relaxed_load(&share->max);
 	uint32 buffers;
+	uint32 target;
 
 	if (max == 0)
 		return 0;
@@ -32,7 +33,8 @@ fullness(PoolId pool)
 		return 0;
 	if (buffers >= max)
 		return (float) wrapper.nframes * (float) (1 + buffers - max);
-	return (float) buffers / (float) (relaxed_load(&share->target) + 1);
+	target = relaxed_load(&share->target);
+	return (float) buffers / (float) Max(target, MIN_POOL_FRAMES);
 }
 
 static int

@@ -10,6 +10,8 @@
  */
 #include "postgres.h"
 
+#include "utils/timestamp.h"
+
 #include "policy/registry.h"
 #include "settings.h"
 #include "wrapper/seats.h"
@@ -20,6 +22,8 @@
 
 /* A policy that samples takes too long to find pages in an instance sparser than this. */
 #define MAX_SLOTS_PER_PAGE 8
+
+#define USECS_BETWEEN_HANDOVERS USECS_PER_SEC
 
 /* Core's sweep cannot be confined to a pool.  This is the same rule as a policy. */
 #define STOCK_MAX_USAGE 5
@@ -74,13 +78,11 @@ wanted_config(PoolId pool, const PolicyConfig *unassigned, uint32 nslots)
 static uint32
 frames_of(PoolId pool)
 {
-	uint32 rest = wrapper.nframes;
+	int64 frames = pool == DEFAULT_POOL ? wrapper.nframes : pool_buffers(pool);
 
-	if (pool != DEFAULT_POOL)
-		return Min(pool_buffers(pool), wrapper.nframes);
-	for (PoolId named = 1; named < MAX_POOLS; named++)
-		rest -= Min(rest, pool_buffers(named));
-	return rest;
+	for (PoolId named = 1; named < MAX_POOLS && pool == DEFAULT_POOL; named++)
+		frames -= pool_buffers(named);
+	return (uint32) Max(0, Min(frames, wrapper.nframes));
 }
 
 static uint32
@@ -102,7 +104,7 @@ has_wrong_size(PoolId pool)
 
 	/* Where memory is short it starts nearly full, so it must have grown as well. */
 	if (nslots < wrapper.nframes && frames + frames / 16 + LEAST_SPARE_SLOTS > nslots &&
-		frames > instance->buffers_at_start + instance->buffers_at_start / 32)
+		frames > Min(instance->buffers_at_start + instance->buffers_at_start / 32, nslots))
 		return true;
 	return nslots / MAX_SLOTS_PER_PAGE >
 		   Max(frames, pools->shares[pool].target) + USUAL_SPARE_SLOTS;
@@ -194,10 +196,10 @@ static uint32
 wanted_capacity(PoolId pool)
 {
 	const PoolShare *share = &pools->shares[pool];
-	uint32 empty =
-		frames_of(DEFAULT_POOL) - Min(frames_of(DEFAULT_POOL), pool_buffers(DEFAULT_POOL));
-	uint32 frames = Max(Min(pool_buffers(pool) + empty, share->max), share->target);
+	int64 empty = (int64) frames_of(DEFAULT_POOL) - pool_buffers(DEFAULT_POOL);
+	uint32 frames = pool_buffers(pool) + (uint32) Max(empty, 0);
 
+	frames = Max(Min(frames, share->max), share->target);
 	return Min(Max(frames, MIN_POOL_FRAMES), instance_of(pool)->config.nframes);
 }
 
@@ -320,20 +322,24 @@ follow_capacities(void)
 void
 maintain_pool_instances(const PolicyConfig *unassigned)
 {
+	static TimestampTz last_handover;
+	TimestampTz now = GetCurrentTimestamp();
 	InstanceSet outdated = 0;
-	bool overflowed = __atomic_exchange_n(&pools->overflowed, false, __ATOMIC_ACQ_REL);
 
-	/* Slots that wait for a queue to be applied are no reason to grow. */
-	if (overflowed)
-		wrapper_drain_queues();
 	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
 		if (is_outdated(pool, unassigned))
 			outdated |= INSTANCE_BIT(pool);
 
 	if (outdated != 0)
 		replace_instances(outdated, unassigned);
-	if (outdated != 0 || overflowed)
+
+	/* A page can find no slot in an instance that is large enough, while removals are queued. */
+	if (outdated != 0 ||
+		(relaxed_load(&pools->overflowed) && llabs(now - last_handover) >= USECS_BETWEEN_HANDOVERS))
 	{
+		(void) __atomic_exchange_n(&pools->overflowed, false, __ATOMIC_ACQ_REL);
+		wrapper_drain_queues();
+		last_handover = now;
 		visit_in_slices(NULL, wrapper.nframes, hand_over);
 		end_handover();
 	}

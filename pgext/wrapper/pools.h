@@ -88,6 +88,7 @@ typedef PageId (*FrameReader)(Frame frame, FileKey *file);
 
 typedef struct Arrangement
 {
+	bool is_balanced; /* so targets will follow a change of the limits by themselves */
 	int nplans;
 	PoolPlan plans[MAX_NAMED_POOLS];
 	int nfiles;

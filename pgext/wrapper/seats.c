@@ -161,6 +161,7 @@ enter_slot(Seat *seat, Frame frame, PageId occupant, bool have_lock)
 	Policy *policy = running_policy(instance);
 
 	/* Without a policy or a slot, the page waits for the worker's next hand-over. */
+	seat->slot = 0;
 	if (policy == NULL)
 		return true;
 	if (!have_lock && needs_lock(policy))
