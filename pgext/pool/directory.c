@@ -377,7 +377,8 @@ directory_work(void)
 		rested_until = Max(rested_until, now - BURST_USECS) +
 					   Min((now - loading_since) * TIME_PER_WORKING_TIME, BURST_USECS);
 	obstacle = agenda.any_failed ? OBSTACLE_FAILED_SURVEY : OBSTACLE_NONE;
-	if (loading == NULL && agenda.next_at <= now && !start_loading(agenda.next, now))
+	if (loading == NULL && agenda.next != NULL && agenda.next_at <= now &&
+		!start_loading(agenda.next, now))
 		obstacle = OBSTACLE_NO_LOADER;
 	answer_pool_requests(agenda.answered, obstacle);
 
