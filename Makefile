@@ -2,12 +2,21 @@
 
 PG_CONFIG ?= pg_config
 
-SELF_CONTAINED = demo test test-full server bench lint
+SELF_CONTAINED = demo test test-full server bench lint deb dist
+
+# With PREFIX, "uninstall" undoes "server". Without, it is PGXS's and undoes "install".
+ifeq ($(origin PREFIX),command line)
+SELF_CONTAINED += uninstall
+endif
 
 ifneq ($(filter $(SELF_CONTAINED),$(MAKECMDGOALS)),)
 
 ifneq ($(filter-out $(SELF_CONTAINED),$(MAKECMDGOALS)),)
 $(error Run "make $(filter $(SELF_CONTAINED),$(MAKECMDGOALS))" apart from other targets)
+endif
+
+ifeq ($(filter bench,$(MAKECMDGOALS)) $(PG),bench 15)
+$(error The benchmarks need PostgreSQL 18, for its direct I/O and its statistics)
 endif
 
 # Variables from the command line reach the scripts through the environment.
@@ -40,7 +49,7 @@ SHLIB_LINK = -lm
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --temp-instance=build/regress --temp-config=test/regress.conf
 TAP_TESTS = 1
-PROVE_TESTS = $(wildcard t/*.pl test/*/*.t) build/*_test
+PROVE_TESTS = $(filter-out $(if $(SHIMS),test/bench/%),$(wildcard t/*.pl test/*/*.t)) build/*_test
 EXTRA_CLEAN = build
 
 PGXS := $(shell $(PG_CONFIG) --pgxs 2>/dev/null)

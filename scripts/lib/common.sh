@@ -43,6 +43,23 @@ cache_dir() {
 	(cd "$dir" && pwd)
 }
 
+# Not every shell expands a tilde in an argument of make.
+absolute_path() {
+	realpath -m -- "${1/#\~\//$HOME/}"
+}
+
+# Creates a directory if need be, and prints its full path.
+writable_dir() {
+	local dir
+	dir=$(absolute_path "$1")
+	{ mkdir -p "$dir" && [ -w "$dir" ]; } 2>/dev/null || die "cannot write to \"$dir\"."
+	echo "$dir"
+}
+
+extension_version() {
+	sed -n "s/^default_version = '\(.*\)'/\1/p" "$project_root/bpreplace.control"
+}
+
 # Prints a short digest of standard input, to name a build after its inputs.
 digest() {
 	sha256sum | cut -c1-12

@@ -2,26 +2,51 @@
 # Puts a patched PostgreSQL and bpreplace together in one directory.
 # shellcheck disable=SC2154  # common.sh sets $cores and $project_root
 
+# Under a prefix: what "make uninstall" removes. Directories end in a slash.
+manifest=.bpreplace-installed
+
+# PGXS's run-time path would lead into the cache.
 compile_extension() {
 	local base=$1 dir=$2 work
 	work=$(mktemp -d "$dir.XXXXXX")
 	copy_project "$work/source" &&
-		make -C "$work/source" -j "$cores" PG_CONFIG="$base/bin/pg_config" DESTDIR="$work/stage" install || return
+		make -C "$work/source" -j "$cores" rpath= PG_CONFIG="$base/bin/pg_config" DESTDIR="$work/stage" install || return
 	# A concurrent run may have finished first, with the same result.
 	mv -T "$work/stage$base" "$dir" || [ -d "$dir" ] || return
 	rm -rf "$work"
 }
 
-# install_server release|assert PREFIX
-install_server() {
-	local flavour=$1 prefix=$2 base extension
-	base=$("$project_root/scripts/build-postgres" "$flavour" patched)
+# build_server release|assert: sets $server_parts to the directories that make up an installation.
+build_server() {
+	local base extension
+	base=$("$project_root/scripts/build-postgres" "$1" patched)
 	extension=$base-bpreplace-$(cd "$project_root" && project_files | xargs -d '\n' sha256sum | digest)
 	if [ ! -d "$extension" ]; then
 		find "$(dirname "$base")" -maxdepth 1 -name '*-bpreplace-*' -mtime +0 -exec rm -rf {} +
 		step "Compiling bpreplace" "$base.log" compile_extension "$base" "$extension"
 	fi
-	mkdir -p "$prefix"
+	server_parts=("$base/." "$extension/.")
+}
+
+copy_server() {
+	mkdir -p "$1"
 	# Files are replaced, not rewritten, which a server running from them survives.
-	cp -RP --remove-destination "$base/." "$extension/." "$prefix"
+	cp -RP --remove-destination "${server_parts[@]}" "$1"
+}
+
+# Comes before the copy, so that an interrupted one can be removed, and leaves out the
+# directories that were there already.
+record_installation() {
+	local prefix=$1 path
+	find "${server_parts[@]}" -mindepth 1 \( -type d -printf '%P/\n' -o -printf '%P\n' \) |
+		while IFS= read -r path; do
+			[[ $path == */ && -d $prefix/$path ]] || echo "$path"
+		done >>"$prefix/$manifest"
+	LC_ALL=C sort --unique --output "$prefix/$manifest" "$prefix/$manifest"
+}
+
+# install_server release|assert PREFIX
+install_server() {
+	build_server "$1"
+	copy_server "$2"
 }

@@ -105,7 +105,8 @@ sub worker_pid
 	my $postmaster = (split /\n/, slurp_file($node->data_dir . '/postmaster.pid'))[0];
 	my @children = split ' ', slurp_file("/proc/$postmaster/task/$postmaster/children");
 
-	return (grep { slurp_file("/proc/$_/cmdline") =~ /bpreplace worker/ } @children)[0];
+	# A child may exit before its title is read.
+	return (grep { (eval { slurp_file("/proc/$_/cmdline") } // '') =~ /bpreplace worker/ } @children)[0];
 }
 
 # See test/module/probes.c.
