@@ -8,6 +8,7 @@
 #include "pgstat.h"
 #include "storage/bufmgr.h"
 #include "storage/procnumber.h"
+#include "storage/smgr.h"
 
 #if PG_VERSION_NUM >= 180000
 
@@ -19,6 +20,7 @@
 #pragma weak MyProcNumber
 #pragma weak pgstat_fetch_stat_io
 #pragma weak pqsignal_be
+#pragma weak smgrdestroyall
 
 #endif
 

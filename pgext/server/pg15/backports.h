@@ -27,6 +27,7 @@ extern PGDLLEXPORT void _PG_init(void);
 #define dbOid dbNode
 #define relNumber relNode
 #define rd_locator rd_node
+#define smgrdestroyall smgrcloseall
 
 #define BufTagGetRelFileLocator(tag) ((tag)->rnode)
 #define BufTagGetRelNumber(tag) ((tag)->rnode.relNode)
