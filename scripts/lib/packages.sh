@@ -28,3 +28,20 @@ need_packages() {
     sudo apt-get update && sudo apt-get install ${missing[*]}"
 	step "Installing ${missing[*]}" "$(cache_dir)/packages.log" install_packages "${missing[@]}"
 }
+
+# Prints a directory with a package's files. It is not installed, so no service of it starts.
+unpacked_package() {
+	local dir
+	dir=$(cache_dir)/$1
+	[ -d "$dir" ] || step "Unpacking $1" "$dir.log" unpack_package "$1" "$dir"
+	echo "$dir"
+}
+
+unpack_package() {
+	local work
+	work=$(mktemp -d "$2.XXXXXX")
+	(cd "$work" && { apt-get download "$1" || { apt-get update && apt-get download "$1"; }; }) &&
+		dpkg-deb --extract "$work"/*.deb "$work/files" &&
+		{ mv -T "$work/files" "$2" || [ -d "$2" ]; } &&
+		rm -rf "$work"
+}

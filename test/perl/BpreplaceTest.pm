@@ -12,7 +12,7 @@ use PostgreSQL::Test::Utils;
 use Time::HiRes qw(usleep);
 
 our @EXPORT_OK = qw(start_server sql wait_until configure set_policy all_policies
-  main_policies add_probes create_pages worker_pid);
+  main_policies add_probes create_pages worker_pid debian_server);
 
 # 15's test library lacks this method.
 *PostgreSQL::Test::Cluster::check_extension = sub {
@@ -107,6 +107,15 @@ sub worker_pid
 
 	# A child may exit before its title is read.
 	return (grep { (eval { slurp_file("/proc/$_/cmdline") } // '') =~ /bpreplace worker/ } @children)[0];
+}
+
+# The directory of Debian's server of the major version under test, if it is installed.
+sub debian_server
+{
+	my ($major) = (run_command([qw(pg_config --version)]))[0] =~ /(\d+)/;
+	my $home = "/usr/lib/postgresql/$major";
+
+	return -x "$home/bin/postgres" ? $home : undef;
 }
 
 # See test/module/probes.c.
