@@ -257,3 +257,32 @@ GRANT SELECT ON bpreplace_pools, bpreplace_assignments TO pg_monitor;
 
 -- A database's owner must still be able to run pg_dump. The rows are no more secret than pg_class.
 GRANT SELECT ON bpreplace_stored_pools, bpreplace_stored_relations, bpreplace_stored_database TO PUBLIC;
+
+CREATE FUNCTION bpreplace_pool_forecast(
+    OUT pool text, OUT policy text, OUT size_factor float8, OUT buffers bigint, OUT misses bigint,
+    OUT hit_ratio float8, OUT io_time float8, OUT method text, OUT status text,
+    OUT since timestamptz, OUT writes_per_miss float8, OUT time_per_io float8,
+    OUT io_is_measured boolean)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C ROWS 48;
+
+CREATE VIEW bpreplace_pool_forecast AS SELECT * FROM bpreplace_pool_forecast();
+
+COMMENT ON FUNCTION bpreplace_pool_forecast() IS 'the rows of bpreplace_pool_forecast';
+COMMENT ON VIEW bpreplace_pool_forecast IS 'what each pool would have done at other sizes; columns as in bpreplace_forecast';
+COMMENT ON COLUMN bpreplace_pool_forecast.size_factor IS 'of the pool''s present size, which need not be its target';
+
+CREATE FUNCTION bpreplace_pool_shifts(
+    OUT shifted_at timestamptz, OUT from_pool text, OUT to_pool text, OUT buffers bigint,
+    OUT expected_saving float8, OUT expected_rise float8, OUT reason text)
+RETURNS SETOF record AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL SAFE ROWS 32;
+
+CREATE VIEW bpreplace_pool_shifts AS SELECT * FROM bpreplace_pool_shifts();
+
+COMMENT ON FUNCTION bpreplace_pool_shifts() IS 'the rows of bpreplace_pool_shifts';
+COMMENT ON VIEW bpreplace_pool_shifts IS 'the balancer''s latest shifts of buffers between pools, the oldest first';
+COMMENT ON COLUMN bpreplace_pool_shifts.expected_saving IS 'in to_pool, in milliseconds of I/O per second';
+COMMENT ON COLUMN bpreplace_pool_shifts.expected_rise IS 'in from_pool, in milliseconds of I/O per second';
+
+REVOKE ALL ON FUNCTION bpreplace_pool_forecast(), bpreplace_pool_shifts() FROM PUBLIC;
+GRANT EXECUTE ON FUNCTION bpreplace_pool_forecast(), bpreplace_pool_shifts() TO pg_monitor;
+GRANT SELECT ON bpreplace_pool_forecast, bpreplace_pool_shifts TO pg_monitor;

@@ -89,6 +89,19 @@ define_forecast_settings(void)
 							 LIGHT_MIN_LARGER, LIGHT_MAX_LARGER, PGC_SIGHUP, 0, NULL, NULL, NULL);
 }
 
+static void
+define_balance_settings(void)
+{
+	DefineCustomBoolVariable("bpreplace.balance",
+							 "Shifts buffers between named pools where that saves I/O.",
+							 "Has no effect if bpreplace.forecast is off.", &settings.balance, true,
+							 PGC_SIGHUP, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("bpreplace.balance_period",
+							"Time between two chances to shift buffers between named pools.", NULL,
+							&settings.balance_period, 5000, 10, 24 * 60 * 60 * 1000, PGC_SIGHUP,
+							GUC_UNIT_MS, NULL, NULL, NULL);
+}
+
 void
 define_settings(void)
 {
@@ -96,6 +109,7 @@ define_settings(void)
 
 	define_policy_setting();
 	define_forecast_settings();
+	define_balance_settings();
 
 	DefineCustomIntVariable("bpreplace.batch_size",
 							"Events a process queues before it waits for the policy's lock.",

@@ -30,6 +30,8 @@ typedef struct Settings
 	int forecast; /* a ForecastMode */
 	double forecast_smaller;
 	double forecast_larger;
+	bool balance;
+	int balance_period; /* in milliseconds */
 } Settings;
 
 extern Settings settings;
@@ -37,6 +39,12 @@ extern Settings settings;
 extern void define_settings(void);
 extern PolicyConfig configured_params(const PolicyKind *kind, uint32 nframes);
 extern PolicyConfig configured_policy(uint32 nframes);
+
+static inline bool
+balancing_is_on(void)
+{
+	return settings.balance && settings.forecast != FORECAST_OFF;
+}
 
 static inline const char *
 policy_name(const PolicyKind *kind)

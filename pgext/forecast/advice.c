@@ -144,6 +144,10 @@ advise_on_policy(const Forecast *forecast)
 {
 	const ForecastRow *best = &forecast->rows[forecast->current];
 
+	if (forecast->by_pools)
+		return advise(
+			NULL,
+			"No advice: each pool has its own policy. With bpreplace.forecast = shadow, bpreplace_pool_forecast compares it with others.");
 	if (!forecast->by_shadows)
 		return advise(NULL, "No advice: only bpreplace.forecast = shadow compares policies.");
 	if (!is_usable(forecast))

@@ -22,6 +22,7 @@ typedef struct Board
 	uint64 requested;
 	uint64 answered;
 	Posting posting;
+	PoolPosting pools[MAX_POOLS];
 
 	/* Only the worker uses this.  It is here to outlast a restart of the worker. */
 	Override override;
@@ -52,8 +53,8 @@ read_board(Posting *posting)
 	return answered;
 }
 
-/* Waits until the worker has taken in all that happened before the call. */
-void
+/* Waits until the worker has taken in all that happened before the call.  False if not. */
+bool
 board_fetch(Posting *posting)
 {
 	TimestampTz start = GetCurrentTimestamp();
@@ -72,11 +73,20 @@ board_fetch(Posting *posting)
 		if (TimestampDifferenceExceeds(start, GetCurrentTimestamp(), PATIENCE_MILLISECONDS))
 		{
 			posting->forecast.status = FORECAST_BEHIND;
-			return;
+			return false;
 		}
 		CHECK_FOR_INTERRUPTS();
 		pg_usleep(500);
 	}
+	return posting->forecast.status != FORECAST_NO_WORKER;
+}
+
+void
+board_read_pool(PoolId pool, PoolPosting *posting)
+{
+	SpinLockAcquire(&board->mutex);
+	*posting = board->pools[pool];
+	SpinLockRelease(&board->mutex);
 }
 
 /* Does not wait, so the figures may be a second old. */
@@ -130,6 +140,14 @@ board_post(const Posting *posting, uint64 request)
 	SpinLockAcquire(&board->mutex);
 	board->posting = *posting;
 	board->answered = request;
+	SpinLockRelease(&board->mutex);
+}
+
+void
+board_post_pool(PoolId pool, const PoolPosting *posting)
+{
+	SpinLockAcquire(&board->mutex);
+	board->pools[pool] = *posting;
 	SpinLockRelease(&board->mutex);
 }
 

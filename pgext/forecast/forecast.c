@@ -6,6 +6,21 @@
 
 #include "forecast/forecast.h"
 
+/* All but its recent figures. */
+ForecastRow
+row_of_shadow(const Shadows *shadows, int index)
+{
+	const Shadow *shadow = &shadows->shadows[index];
+
+	return (ForecastRow){
+		.policy = shadow->kind->name,
+		.factor = shadow->factor,
+		.buffers = (uint64) (shadow->factor * shadows->nframes),
+		.total = {shadows_scale(shadows, shadow->misses),
+				  shadows_scale(shadows, shadow->pool->writes)},
+	};
+}
+
 const char *
 forecast_status_text(ForecastStatus status)
 {
@@ -15,6 +30,7 @@ forecast_status_text(ForecastStatus status)
 		[FORECAST_NO_RULE] = "the light method has no rule for this policy",
 		[FORECAST_WARMING_UP] = "the forecast is still warming up",
 		[FORECAST_TOO_LITTLE] = "too few page accesses have been seen",
+		[FORECAST_NOT_FULL] = "the pools do not fill shared_buffers",
 		[FORECAST_BEHIND] = "the background worker has fallen behind",
 		[FORECAST_NO_WORKER] = "the background worker is not running",
 	};

@@ -17,6 +17,7 @@ typedef enum ForecastStatus
 	FORECAST_NO_RULE,
 	FORECAST_WARMING_UP,
 	FORECAST_TOO_LITTLE,
+	FORECAST_NOT_FULL,
 	FORECAST_BEHIND,
 	FORECAST_NO_WORKER
 } ForecastStatus;
@@ -41,6 +42,7 @@ typedef struct Forecast
 {
 	ForecastStatus status; /* unless it is ready, the rows have no figures */
 	bool by_shadows;
+	bool by_pools; /* the sum of the pools' forecasts, which has no rivals */
 	int nsizes;
 	int nrows;
 	int current; /* the running policy at the real size */
@@ -56,8 +58,16 @@ typedef struct Forecast
 	bool io_is_measured;
 } Forecast;
 
+extern ForecastRow row_of_shadow(const Shadows *shadows, int index);
 extern const char *forecast_status_text(ForecastStatus status);
 extern double forecast_writes_per_miss(const Forecast *forecast, const ForecastRow *row);
 extern double forecast_io_time(const Forecast *forecast, const ForecastRow *row, double misses);
+
+static inline void
+add_traffic(Traffic *sum, Traffic traffic)
+{
+	sum->misses += traffic.misses;
+	sum->writes += traffic.writes;
+}
 
 #endif /* BPREPLACE_FORECAST_H */

@@ -15,11 +15,13 @@
 #include "forecast/contest.h"
 #include "forecast/forecaster.h"
 #include "forecast/live_shadows.h"
+#include "forecast/pool_forecaster.h"
 #include "policy/sweep.h"
 #include "server/server.h"
 #include "settings.h"
 #include "stats/counters.h"
 #include "wrapper/light_forecast.h"
+#include "wrapper/pools.h"
 
 /* Recent figures fade by a factor of e in this time. */
 #define RECENT_SECONDS 300.0
@@ -205,20 +207,28 @@ update_forecast(const PolicyConfig *running)
 	uint64 request = board_latest_request();
 	CounterTotals counters = counters_read();
 	Posting posting = {.stats_reset = counters.since, .posted = GetCurrentTimestamp()};
+	bool pooled = named_pools_exist();
 	double fading = exp((double) Min(last.posted - posting.posted, 0) / 1e6 / RECENT_SECONDS);
 
-	if (settings.forecast == FORECAST_SHADOW)
-		report_shadows(&posting, running);
-	else
+	/* Either kind of shadows must have closed the queue before the other opens it. */
+	if (!pooled || settings.forecast == FORECAST_OFF)
+		stop_forecasting_pools();
+	if (pooled || settings.forecast != FORECAST_SHADOW)
 		live_shadows_stop();
 
-	if (settings.forecast == FORECAST_LIGHT)
-		report_light(&posting);
-	else if (settings.forecast == FORECAST_OFF)
+	if (settings.forecast == FORECAST_OFF)
 		posting.forecast.status = FORECAST_IS_OFF;
+	else if (pooled)
+		forecast_pools(&posting, last.forecast.milliseconds_per_io);
+	else if (settings.forecast == FORECAST_SHADOW)
+		report_shadows(&posting, running);
+	else
+		report_light(&posting);
 
 	add_recent(&posting, &counters, fading);
 	add_io_time(&posting.forecast, fading, request != answered);
+	if (pooled && request != answered)
+		post_pool_forecasts(&posting.forecast);
 	board_post(&posting, request);
 	answered = request;
 	last = posting;

@@ -6,45 +6,20 @@
  */
 #include "postgres.h"
 
-#include "storage/ipc.h"
 #include "utils/memutils.h"
 
 #include "forecast/live_shadows.h"
+#include "forecast/sample_queue.h"
 #include "policy/registry.h"
 #include "policy/sweep.h"
 #include "server/server.h"
 #include "settings.h"
 #include "wrapper/wrapper.h"
 
-#define QUEUE_LENGTH 16384
-
-/* With fewer sampled references the figures would be noise. */
-#define MIN_REFERENCES 1000
-
-/* The share of the events that may be lost before the figures are withheld. */
-#define MAX_LOST 0.01
-
-/*
- * Shadows that start on a full pool know nothing of what it has evicted.  They are
- * warm once the largest has filled, or, if the data is too small for that, after
- * this many references for each of their frames.
- */
-#define REFERENCES_TO_WARM_UP 80
-
-RecordQueue *shadow_queue;
-int shadow_shift;
-
 static Shadows *shadows;
 static PolicyConfig policies[1 + MAX_RIVALS];
 static bool warm;
 static uint64 lost;
-
-void
-live_shadows_lay_out(Arena *arena)
-{
-	shadow_queue = record_queue_lay_out(arena, QUEUE_LENGTH);
-	shadow_shift = shadows_shift(pool_size());
-}
 
 static PolicyConfig
 simulated(PolicyConfig config)
@@ -52,9 +27,8 @@ simulated(PolicyConfig config)
 	return config.kind ? config : policy_default_config(&policy_sweep, config.nframes);
 }
 
-/* The running policy first.  Returns how many there are. */
-static int
-choose_policies(const PolicyConfig *running, PolicyConfig *chosen)
+int
+choose_shadowed_policies(const PolicyConfig *running, PolicyConfig *chosen)
 {
 	static const PolicyKind *const rivals[] = {
 		NULL,          &policy_adaptive, &policy_clock,   &policy_2q,
@@ -101,53 +75,17 @@ seed_from_pool(void)
 	warm = hot.empty_frames > pool_size() / 10;
 }
 
-/* Returns the number of records taken. */
-static uint32
-play_batch(void)
-{
-	static const ShadowEventType types[] = {
-		[TRACE_HIT] = SHADOW_READ,    [TRACE_MISS] = SHADOW_READ, [TRACE_CREATE] = SHADOW_CREATE,
-		[TRACE_DIRTY] = SHADOW_DIRTY, [TRACE_DROP] = SHADOW_DROP, [TRACE_RECYCLE] = SHADOW_RECYCLE,
-	};
-	static TraceRecord records[RECORD_BATCH_LENGTH];
-	uint32 count = record_queue_take(shadow_queue, records, lengthof(records));
-
-	for (const TraceRecord *record = records; record < records + count && shadows; record++)
-	{
-		RelFileLocator locator = {trace_le32(record->tablespace), trace_le32(record->database),
-								  trace_le32(record->relation)};
-		ShadowEvent event = {
-			.page = page_of_relation(locator, record->fork, trace_le32(record->block)),
-			.type = types[record->type],
-			.ring = (record->flags & TRACE_FLAG_RING) != 0,
-			.was_hit = record->type == TRACE_HIT,
-		};
-
-		shadows_apply(shadows, &event);
-	}
-	return count;
-}
-
-/* At most one queue's worth, so that the worker's other duties get their turn. */
+/* Right after the last named pool has gone, a process may still queue the pools' sample. */
 static void
-play_queue(void)
+play(const ShadowEvent *event, FileKey file)
 {
-	for (int i = 0; i <= QUEUE_LENGTH / RECORD_BATCH_LENGTH; i++)
-		if (play_batch() < RECORD_BATCH_LENGTH)
-			break;
-	lost += record_queue_take_lost(shadow_queue);
-}
-
-static void
-on_worker_exit(int code, Datum argument)
-{
-	record_queue_close(shadow_queue);
+	if (page_is_sampled(event->page, shadows->shift))
+		shadows_apply(shadows, event);
 }
 
 static void
 build(const PolicyConfig *chosen, int count)
 {
-	static bool exit_arranged;
 	Shadows *old = shadows;
 	MemoryContext caller_context = MemoryContextSwitchTo(TopMemoryContext);
 
@@ -162,10 +100,7 @@ build(const PolicyConfig *chosen, int count)
 	}
 
 	seed_from_pool();
-	if (!exit_arranged)
-		before_shmem_exit(on_worker_exit, 0);
-	exit_arranged = true;
-	record_queue_open(shadow_queue);
+	sample_queue_open();
 }
 
 /* Starts or rebuilds the shadows as needed, and plays the queue.  True if counts must be reset. */
@@ -173,10 +108,11 @@ bool
 live_shadows_catch_up(const PolicyConfig *running)
 {
 	PolicyConfig chosen[lengthof(policies)] = {0};
-	int count = choose_policies(running, chosen);
+	int count = choose_shadowed_policies(running, chosen);
 	bool anew = shadows == NULL;
 
-	play_queue();
+	if (shadows != NULL)
+		lost += sample_queue_play(play);
 	for (size_t i = 0; i < lengthof(policies); i++)
 		anew |= !policy_configs_equal(&chosen[i], &policies[i]);
 	if (anew)
@@ -193,7 +129,7 @@ live_shadows_stop(void)
 {
 	if (shadows == NULL)
 		return;
-	record_queue_close(shadow_queue);
+	sample_queue_close();
 	shadows_free(shadows);
 	shadows = NULL;
 }
@@ -210,9 +146,9 @@ status(void)
 {
 	if (!warm)
 		return FORECAST_WARMING_UP;
-	if ((double) lost > MAX_LOST * (double) shadows->references)
+	if ((double) lost > MAX_LOST_SAMPLES * (double) shadows->references)
 		return FORECAST_BEHIND;
-	return shadows->references < MIN_REFERENCES ? FORECAST_TOO_LITTLE : FORECAST_READY;
+	return shadows->references < MIN_SAMPLED_REFERENCES ? FORECAST_TOO_LITTLE : FORECAST_READY;
 }
 
 /* Fills in the status and the rows, all but their recent figures. */
@@ -225,17 +161,7 @@ live_shadows_report(Forecast *forecast)
 	forecast->nrows = shadows->count;
 	forecast->current = (int) (shadows->current - shadows->shadows);
 	for (int i = 0; i < shadows->count; i++)
-	{
-		const Shadow *shadow = &shadows->shadows[i];
-
-		forecast->rows[i] = (ForecastRow){
-			.policy = shadow->kind->name,
-			.factor = shadow->factor,
-			.buffers = (uint64) (shadow->factor * pool_size()),
-			.total = {shadows_scale(shadows, shadow->misses),
-					  shadows_scale(shadows, shadow->pool->writes)},
-		};
-	}
+		forecast->rows[i] = row_of_shadow(shadows, i);
 }
 
 /* NULL unless they run and are ready. */

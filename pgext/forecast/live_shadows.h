@@ -1,20 +1,25 @@
 /*
  * live_shadows.h
- *	  The server's shadows.  Backends queue the sampled events, and the worker plays them.
+ *	  The shadows of the whole cache, in the background worker.
  */
 #ifndef BPREPLACE_LIVE_SHADOWS_H
 #define BPREPLACE_LIVE_SHADOWS_H
 
 #include "forecast/forecast.h"
-#include "trace/record_queue.h"
 
-/* Open while shadows run.  It takes the events of pages that are sampled at this shift. */
-extern RecordQueue *shadow_queue;
-extern int shadow_shift;
+/* With fewer sampled references the figures would be noise. */
+#define MIN_SAMPLED_REFERENCES 1000
 
-extern void live_shadows_lay_out(Arena *arena);
+/*
+ * Shadows that start on a full pool know nothing of what it has evicted.  They are
+ * warm once the largest has filled, or, if the data is too small for that, after
+ * this many references for each of their frames.
+ */
+#define REFERENCES_TO_WARM_UP 80
 
-/* For the worker */
+/* The running policy first.  Returns how many there are. */
+extern int choose_shadowed_policies(const PolicyConfig *running, PolicyConfig *chosen);
+
 extern bool live_shadows_catch_up(const PolicyConfig *running);
 extern void live_shadows_stop(void);
 extern void live_shadows_reset_counts(void);

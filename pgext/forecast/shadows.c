@@ -21,7 +21,7 @@
 /* Core scans a table through a ring if it is larger than this share of the pool. */
 #define POOL_PER_RING_SCAN 4
 
-static const double size_factors[SHADOW_SIZE_COUNT] = {0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4};
+const double shadow_size_factors[SHADOW_SIZE_COUNT] = {0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4};
 
 int
 shadows_shift(uint32 nframes)
@@ -34,34 +34,62 @@ shadows_shift(uint32 nframes)
 	return shift;
 }
 
+static uint32
+frames_in_shadow(const Shadows *shadows, double factor)
+{
+	return Max(1, (uint32) ((uint64) (shadows->nframes * factor) >> shadows->shift));
+}
+
+static void
+count_removal(void *shadow, Frame frame, Removal removal)
+{
+	((Shadow *) shadow)->pages--;
+}
+
 static void
 add_shadow(Shadows *shadows, PolicyConfig config, double factor)
 {
-	config.nframes = Max(1, (uint32) (shadows->nframes * factor) >> shadows->shift);
-	shadows->shadows[shadows->count++] = (Shadow){
+	Shadow *shadow = &shadows->shadows[shadows->count++];
+	uint32 frames = frames_in_shadow(shadows, factor);
+
+	config.nframes = shadows->of_named_pool ? SHADOW_HEADROOM * (frames + 1) : frames;
+	*shadow = (Shadow){
 		.kind = config.kind,
 		.factor = factor,
 		.pool = sim_pool_create(&config, palloc(sim_pool_size(&config))),
 	};
+	shadow->pool->on_removal = count_removal;
+	shadow->pool->observer = shadow;
+	policy_set_capacity(shadow->pool->policy, frames);
+}
+
+Shadows *
+shadows_create_as(const ShadowPlan *plan, const PolicyConfig *policies, int npolicies)
+{
+	Shadows *shadows = palloc0(sizeof(Shadows));
+
+	Assert(npolicies >= 1 && npolicies <= 1 + MAX_RIVALS && plan->nsizes <= MAX_SHADOW_SIZES);
+	shadows->nframes = shadows->nframes_at_start = policies[0].nframes;
+	shadows->shift = plan->shift;
+	shadows->of_named_pool = plan->of_named_pool;
+	shadows->nsizes = plan->nsizes;
+	for (int i = 0; i < plan->nsizes; i++)
+	{
+		if (plan->factors[i] == 1)
+			shadows->current = &shadows->shadows[shadows->count];
+		add_shadow(shadows, policies[0], plan->factors[i]);
+	}
+	for (int i = 1; i < npolicies; i++)
+		add_shadow(shadows, policies[i], 1);
+	return shadows;
 }
 
 Shadows *
 shadows_create(const PolicyConfig *policies, int npolicies)
 {
-	Shadows *shadows = palloc0(sizeof(Shadows));
+	ShadowPlan plan = {shadow_size_factors, SHADOW_SIZE_COUNT, shadows_shift(policies[0].nframes)};
 
-	Assert(npolicies >= 1 && npolicies <= 1 + MAX_RIVALS);
-	shadows->nframes = policies[0].nframes;
-	shadows->shift = shadows_shift(shadows->nframes);
-	for (int i = 0; i < SHADOW_SIZE_COUNT; i++)
-	{
-		if (size_factors[i] == 1)
-			shadows->current = &shadows->shadows[shadows->count];
-		add_shadow(shadows, policies[0], size_factors[i]);
-	}
-	for (int i = 1; i < npolicies; i++)
-		add_shadow(shadows, policies[i], 1);
-	return shadows;
+	return shadows_create_as(&plan, policies, npolicies);
 }
 
 void
@@ -73,10 +101,41 @@ shadows_free(Shadows *shadows)
 }
 
 static void
+evict_down_to(Shadow *shadow, uint32 pages)
+{
+	SimPool *pool = shadow->pool;
+	Frame frame;
+
+	while (shadow->pages > pages)
+		if ((frame = policy_propose(pool->policy, &pool->caller)) != NO_FRAME)
+			sim_pool_evict(pool, frame);
+}
+
+void
+shadows_resize(Shadows *shadows, uint32 nframes)
+{
+	Assert(shadows->of_named_pool);
+	shadows->nframes = nframes;
+	for (Shadow *shadow = shadows->shadows; shadow < shadows->shadows + shadows->count; shadow++)
+	{
+		policy_set_capacity(shadow->pool->policy, frames_in_shadow(shadows, shadow->factor));
+		evict_down_to(shadow, shadow->pool->policy->capacity);
+	}
+}
+
+static void
+admit(Shadow *shadow, const Admission *admission)
+{
+	evict_down_to(shadow, shadow->pool->policy->capacity - 1);
+	sim_pool_admit(shadow->pool, admission);
+	shadow->pages++;
+}
+
+static void
 seed(Shadow *shadow, PageId page, bool hot)
 {
 	if (sim_pool_find(shadow->pool, page) == NO_FRAME)
-		sim_pool_admit(shadow->pool, &(Admission){.page = page, .warm = hot});
+		admit(shadow, &(Admission){.page = page, .warm = hot});
 }
 
 void
@@ -95,8 +154,7 @@ shadows_inherit(Shadows *shadows, const Shadows *old)
 {
 	for (int i = 0; i < shadows->count; i++)
 	{
-		const Policy *from =
-			(i < SHADOW_SIZE_COUNT ? &old->shadows[i] : old->current)->pool->policy;
+		const Policy *from = (i < old->nsizes ? &old->shadows[i] : old->current)->pool->policy;
 
 		for (int hot = false; hot <= true; hot++)
 			for (Frame frame = 0; frame < from->nframes; frame++)
@@ -109,9 +167,9 @@ shadows_inherit(Shadows *shadows, const Shadows *old)
 bool
 shadows_are_full(const Shadows *shadows)
 {
-	const SimPool *largest = shadows->shadows[SHADOW_SIZE_COUNT - 1].pool;
+	const SimPool *largest = shadows->shadows[shadows->nsizes - 1].pool;
 
-	return largest->ever_used == largest->policy->nframes;
+	return largest->ever_used >= largest->policy->capacity;
 }
 
 /* Notes a ring's read.  Returns the length of the file, or 0 while that is unknown. */
@@ -145,7 +203,7 @@ use_page(const Shadows *shadows, Shadow *shadow, const ShadowEvent *event, Frame
 	{
 		if (ring && event->was_hit)
 			sim_pool_turn_ring(pool, event->page, SIM_RING_SIZE >> shadows->shift);
-		sim_pool_admit(pool, &(Admission){event->page, ring, event->type == SHADOW_CREATE});
+		admit(shadow, &(Admission){event->page, ring, event->type == SHADOW_CREATE});
 		shadow->misses += event->type == SHADOW_READ;
 	}
 	else if (!ring)
@@ -158,8 +216,9 @@ void
 shadows_apply(Shadows *shadows, const ShadowEvent *event)
 {
 	bool is_use = event->type == SHADOW_READ || event->type == SHADOW_CREATE;
+	bool is_scan = event->type == SHADOW_READ && event->ring;
 	uint32 scanned_length =
-		event->type == SHADOW_READ && event->ring ? note_scan(shadows, event->page) : 0;
+		is_scan && !shadows->of_named_pool ? note_scan(shadows, event->page) : 0;
 
 	shadows->references += event->type == SHADOW_READ;
 	for (Shadow *shadow = shadows->shadows; shadow < shadows->shadows + shadows->count; shadow++)

@@ -11,9 +11,15 @@
 
 #include "policy/sim_pool.h"
 
-#define SHADOW_SIZE_COUNT 9
-#define MAX_RIVALS 8
-#define MAX_SHADOWS (SHADOW_SIZE_COUNT + MAX_RIVALS)
+#define SHADOW_SIZE_COUNT 9 /* for the whole cache */
+#define MAX_SHADOW_SIZES 16
+#define MAX_RIVALS 7
+#define MAX_SHADOWS (MAX_SHADOW_SIZES + MAX_RIVALS)
+
+/* Shadows of a named pool can follow it until it is this many times as large. */
+#define SHADOW_HEADROOM 2
+
+extern const double shadow_size_factors[SHADOW_SIZE_COUNT];
 
 /* Sizes of scanned files are kept for this many at a time. */
 #define SCANNED_FILES 256
@@ -40,6 +46,7 @@ typedef struct Shadow
 	const PolicyKind *kind; /* policy_sweep stands for stock */
 	double factor;          /* of the real pool's size */
 	SimPool *pool;
+	uint32 pages;
 	uint64 misses; /* in the sample, like pool->writes */
 } Shadow;
 
@@ -50,13 +57,24 @@ typedef struct ScannedFile
 	bool complete; /* a scan has come round again, so that is where the file ends */
 } ScannedFile;
 
+typedef struct ShadowPlan
+{
+	const double *factors; /* increasing, and one of them is 1 */
+	int nsizes;
+	int shift;
+	bool of_named_pool; /* whose size changes, and has no bearing on the use of rings */
+} ShadowPlan;
+
 typedef struct Shadows
 {
 	uint32 nframes; /* of the real pool */
+	uint32 nframes_at_start;
 	int shift;
+	bool of_named_pool;
 	uint64 references; /* in the sample */
 
 	/* The running policy by increasing size, and then the rivals. */
+	int nsizes;
 	int count;
 	Shadow shadows[MAX_SHADOWS];
 	const Shadow *current; /* the running policy at the real size */
@@ -68,7 +86,12 @@ extern int shadows_shift(uint32 nframes);
 
 /* policies[0] is the running one, and gives the real size.  The memory is palloc'd. */
 extern Shadows *shadows_create(const PolicyConfig *policies, int npolicies);
+extern Shadows *shadows_create_as(const ShadowPlan *plan, const PolicyConfig *policies,
+								  int npolicies);
 extern void shadows_free(Shadows *shadows);
+
+/* Those of a named pool, within their headroom.  They keep what they have learned. */
+extern void shadows_resize(Shadows *shadows, uint32 nframes);
 
 /* Start-up on a pool that is in use: from its pages, cold ones first, or from older shadows. */
 extern void shadows_seed(Shadows *shadows, PageId page, bool hot);

@@ -191,7 +191,7 @@ void
 put_surveys_into_effect(DatabaseSurvey *surveys, int count)
 {
 	FileAssignment *files = palloc(MAX_ASSIGNED_RELATIONS * sizeof(FileAssignment));
-	Arrangement arrangement = {.is_balanced = true, .files = files};
+	Arrangement arrangement = {.is_balanced = balancing_is_on(), .files = files};
 	Roster roster = {0};
 
 	qsort(surveys, count, sizeof(DatabaseSurvey), compare_databases);

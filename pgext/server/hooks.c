@@ -11,7 +11,7 @@
 
 #include "storage/buf_replace.h"
 
-#include "forecast/live_shadows.h"
+#include "forecast/sample_queue.h"
 #include "server/descriptors.h"
 #include "server/swizzle.h"
 #include "server/version.h"
@@ -26,6 +26,7 @@ typedef bool (*RegisterHooks)(int version, const BufferReplacementHooks *hooks);
 /* Who wants a record of each event. */
 #define FOR_TRACE 0x01
 #define FOR_SHADOWS 0x02
+#define FOR_POOL_SHADOWS 0x04
 
 static int recording;
 
@@ -34,8 +35,9 @@ refresh_process(void)
 {
 	/* First, so that what is read below is no older than the epoch. */
 	wrapper_refresh(MyProcNumber);
-	recording = (record_queue_is_open(trace_queue) ? FOR_TRACE : 0) |
-				(record_queue_is_open(shadow_queue) ? FOR_SHADOWS : 0);
+	recording = record_queue_is_open(trace_queue) ? FOR_TRACE : 0;
+	if (record_queue_is_open(sample_queue))
+		recording |= wrapper_view.pooled ? FOR_POOL_SHADOWS : FOR_SHADOWS;
 	counters_attach(MyProcNumber);
 	relation_counters_attach(MyProcNumber);
 }
@@ -67,6 +69,18 @@ queue_record(RecordQueue *queue, TraceType type, int buf_id, const BufferTag *ta
 	record_queue_add(queue, record);
 }
 
+static inline bool
+is_sampled(TraceType type, const BufferTag *tag)
+{
+	PageId page = page_of_tag(tag);
+
+	if (recording & FOR_POOL_SHADOWS)
+		return page_is_sampled(page, pools_sample_shift) &&
+			   pool_wants_sample(page, file_of_relation(BufTagGetRelFileLocator(tag)),
+								 type == TRACE_HIT);
+	return (recording & FOR_SHADOWS) && page_is_sampled(page, cache_sample_shift);
+}
+
 static pg_noinline void
 record_event(TraceType type, int buf_id, const BufferTag *tag, int flags)
 {
@@ -74,8 +88,8 @@ record_event(TraceType type, int buf_id, const BufferTag *tag, int flags)
 		return;
 	if (recording & FOR_TRACE)
 		queue_record(trace_queue, type, buf_id, tag, flags);
-	if ((recording & FOR_SHADOWS) && page_is_sampled(page_of_tag(tag), shadow_shift))
-		queue_record(shadow_queue, type, buf_id, tag, flags);
+	if (is_sampled(type, tag))
+		queue_record(sample_queue, type, buf_id, tag, flags);
 }
 
 static pg_noinline void

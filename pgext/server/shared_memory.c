@@ -13,7 +13,8 @@
 #include "storage/shmem.h"
 
 #include "forecast/board.h"
-#include "forecast/live_shadows.h"
+#include "forecast/sample_queue.h"
+#include "pool/balancing.h"
 #include "pool/requests.h"
 #include "server/server.h"
 #include "server/swizzle.h"
@@ -49,7 +50,8 @@ lay_out_state(void *memory)
 	swizzle_lay_out(&arena, pool_size());
 	light_forecast_lay_out(&arena);
 	trace_lay_out(&arena);
-	live_shadows_lay_out(&arena);
+	sample_queue_lay_out(&arena);
+	balancing_lay_out(&arena);
 	board_lay_out(&arena);
 	pool_requests_lay_out(&arena);
 	return arena.used;

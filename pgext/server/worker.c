@@ -1,7 +1,7 @@
 /*
  * worker.c
  *	  The background worker: switches policies, drains the queues of idle processes,
- *	  looks after the pools, writes traces and makes forecasts.
+ *	  looks after the pools and balances them, writes traces and makes forecasts.
  *
  * Only our own views wait for it.  Without it the policies and pools stay as they are.
  */
@@ -23,6 +23,7 @@
 #include "settings.h"
 #include "trace/trace.h"
 #include "wrapper/light_forecast.h"
+#include "wrapper/pools.h"
 #include "wrapper/wrapper.h"
 
 #define NAP_MILLISECONDS 1000
@@ -91,6 +92,8 @@ bpreplace_worker_main(Datum argument)
 		run_policy(&config);
 		nap = Min(directory_work(), NAP_MILLISECONDS);
 		attach_process();
+		if (balancing_is_on() && named_pools_exist())
+			nap = Min(nap, settings.balance_period);
 		if (trim_pools())
 			nap = 0;
 		wrapper_drain_queues();

@@ -6,6 +6,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "settings.h"
 #include "wrapper/seats.h"
 
@@ -15,11 +17,11 @@
 typedef struct Start
 {
 	uint32 number;
+	uint32 victims_taken;
 	const Light *light;
 	const PolicyKind *lacks_rule; /* so that it is not tried every round */
 	double factors[LIGHT_SIDES];
 	uint64 excess[LIGHT_SIDES];
-	uint32 victims_taken;
 } Start;
 
 static Start starts[MAX_POOLS];
@@ -33,6 +35,30 @@ is_wanted(PoolId pool)
 		   instance->has_room_for_light && instance->policy->kind != starts[pool].lacks_rule;
 }
 
+/*
+ * In a full cache, a pool may hold less than its capacity.  Only a size below what it holds
+ * tells whether it could do with less.
+ */
+static double
+smaller_factor(PoolId pool)
+{
+	uint32 others = 0;
+	double attainable;
+
+	for (PoolId other = 0; other < MAX_POOLS; other++)
+		others += other != pool ? pool_buffers(other) : 0;
+	attainable = (double) wrapper.nframes - others;
+	return Max(LIGHT_MIN_SMALLER,
+			   settings.forecast_smaller *
+				   Min(1, attainable / wrapper.shared->instances[pool].capacity));
+}
+
+static bool
+has_drifted(double wanted, uint32 frames)
+{
+	return fabs(wanted - frames) > (double) frames / DRIFT_DIVISOR + 1;
+}
+
 /* One that an earlier worker started is outdated too, as its counts are not known. */
 static bool
 is_outdated(PoolId pool)
@@ -43,8 +69,8 @@ is_outdated(PoolId pool)
 	return !is_wanted(pool) || instance->light != start->light ||
 		   start->factors[SMALLER] != settings.forecast_smaller ||
 		   start->factors[LARGER] != settings.forecast_larger ||
-		   llabs((int64) instance->capacity - instance->light->frames) >
-			   instance->light->frames / DRIFT_DIVISOR;
+		   has_drifted(instance->capacity, instance->light->frames) ||
+		   has_drifted(smaller_factor(pool) * instance->capacity, instance->light->sizes[SMALLER]);
 }
 
 static void
@@ -75,8 +101,8 @@ start_light(PoolId pool)
 {
 	Instance *instance = &wrapper.shared->instances[pool];
 	Start *start = &starts[pool];
-	Light *light = light_create(instance->policy, settings.forecast_smaller,
-								settings.forecast_larger, instance->light_memory);
+	Light *light = light_create(instance->policy, smaller_factor(pool), settings.forecast_larger,
+								instance->light_memory);
 
 	*start = (Start){
 		.number = start->number + 1,

@@ -1,0 +1,38 @@
+/*
+ * sample_queue.h
+ *	  Carries the events of sampled pages from any process to the worker's shadows.
+ *
+ * It serves either the shadows of the whole cache or, while named pools exist, theirs.
+ */
+#ifndef BPREPLACE_SAMPLE_QUEUE_H
+#define BPREPLACE_SAMPLE_QUEUE_H
+
+#include "forecast/shadows.h"
+#include "pool/pool.h"
+#include "trace/record_queue.h"
+
+/* The share of the events that may be lost before the figures are withheld. */
+#define MAX_LOST_SAMPLES 0.01
+
+extern RecordQueue *sample_queue;
+
+/* A page's events are queued only if it is sampled at one of these. */
+extern int cache_sample_shift;
+extern int pools_sample_shift;
+
+extern void sample_queue_lay_out(Arena *arena);
+
+/* For a page that is sampled at pools_sample_shift.  Takes no lock. */
+extern bool pool_wants_sample(PageId page, FileKey file, bool is_hit);
+
+/* For the worker */
+typedef void (*SamplePlayer)(const ShadowEvent *event, FileKey file);
+
+extern void sample_queue_open(void);
+extern void sample_queue_close(void);
+extern void sample_queue_set_shift(PoolId pool, int shift);
+
+/* Returns the number of events that were lost since the last call. */
+extern uint64 sample_queue_play(SamplePlayer play);
+
+#endif /* BPREPLACE_SAMPLE_QUEUE_H */

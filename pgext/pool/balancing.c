@@ -1,0 +1,196 @@
+/*
+ * balancing.c
+ *	  Sums the worker's rounds into periods for the balancer, and carries out its decisions.
+ */
+#include "postgres.h"
+
+#include "storage/spin.h"
+#include "utils/timestamp.h"
+
+#include "forecast/sample_queue.h"
+#include "pool/balancing.h"
+#include "server/server.h"
+#include "settings.h"
+
+#define MISSES_TO_JUDGE_WRITES 32
+
+typedef struct ShiftLog
+{
+	slock_t mutex;
+	uint64 count;
+	ShiftRecord records[RECORDED_SHIFTS];
+} ShiftLog;
+
+/* The period under way */
+typedef struct Sums
+{
+	TimestampTz start;
+	double samples;
+	double lost_samples;
+	double accesses[MAX_POOLS];
+	Traffic real[MAX_POOLS];
+	Traffic sizes[MAX_POOLS][POOL_SIZE_COUNT];
+} Sums;
+
+static ShiftLog *shift_log;
+static Balancer balancer;
+static Sums sums;
+
+void
+balancing_lay_out(Arena *arena)
+{
+	shift_log = arena_array(arena, ShiftLog, 1);
+	if (shift_log != NULL)
+		SpinLockInit(&shift_log->mutex);
+}
+
+int
+recent_shifts(ShiftRecord *records)
+{
+	int count;
+
+	SpinLockAcquire(&shift_log->mutex);
+	count = (int) Min(shift_log->count, RECORDED_SHIFTS);
+	for (int i = 0; i < count; i++)
+		records[i] = shift_log->records[(shift_log->count - count + i) % RECORDED_SHIFTS];
+	SpinLockRelease(&shift_log->mutex);
+	return count;
+}
+
+static void
+record_shift(const Shift *shift, const Round *round, TimestampTz now)
+{
+	ShiftRecord record = {now, round->pools[shift->from].report.name,
+						  round->pools[shift->to].report.name, *shift};
+
+	SpinLockAcquire(&shift_log->mutex);
+	shift_log->records[shift_log->count++ % RECORDED_SHIFTS] = record;
+	SpinLockRelease(&shift_log->mutex);
+}
+
+static void
+add_round(const Round *round)
+{
+	sums.lost_samples += round->lost_samples;
+	for (PoolId id = 0; id < MAX_POOLS; id++)
+	{
+		const PoolRound *pool = &round->pools[id];
+
+		sums.samples += pool->samples;
+		sums.accesses[id] += pool->accesses;
+		add_traffic(&sums.real[id], pool->real);
+		for (int i = 0; i < POOL_SIZE_COUNT; i++)
+			add_traffic(&sums.sizes[id][i], pool->sizes[i].total);
+	}
+}
+
+/*
+ * The paper's (1 + f_dirty) x misses.  No checkpoint or background writer cleans a shadow's
+ * pages, so its writes count in the proportion of all real ones to all mirrored ones.
+ */
+static double
+ios_of(PoolId id, Traffic forecast, bool by_shadows)
+{
+	Traffic all = {0};
+	double mirrored = 0;
+
+	for (PoolId each = 0; each < MAX_POOLS; each++)
+	{
+		add_traffic(&all, sums.real[each]);
+		mirrored += sums.sizes[each][PRESENT_SIZE].writes;
+	}
+	if (by_shadows)
+		return forecast.misses + forecast.writes * Min(1, Max(all.writes, 0) / Max(mirrored, 1));
+
+	/* A pool that has hardly missed is taken to be like the others. */
+	if (sums.real[id].misses >= MISSES_TO_JUDGE_WRITES)
+		all = sums.real[id];
+	return Max(forecast.misses, 0) * (1 + Max(all.writes, 0) / Max(all.misses, 1));
+}
+
+static PoolPeriod
+period_of(PoolId id, const Round *round)
+{
+	const PoolRound *source = &round->pools[id];
+	PoolPeriod pool = {
+		.share = source->report.share,
+		.buffers = source->report.buffers,
+		.nsmaller = source->nsmaller,
+		.nlarger = source->nlarger,
+		.pages_per_sample = source->pages_per_sample,
+		.traffic.references = Max(sums.accesses[id], 0),
+		.traffic.real_ios = Max(sums.real[id].misses + sums.real[id].writes, 0),
+	};
+
+	for (int i = PRESENT_SIZE - pool.nsmaller; i <= PRESENT_SIZE + pool.nlarger; i++)
+	{
+		pool.sizes[i] = (double) source->sizes[i].buffers;
+		pool.traffic.ios[i] = ios_of(id, sums.sizes[id][i], round->by_shadows);
+	}
+	return pool;
+}
+
+static void
+end_period(const Round *round, double milliseconds_per_io, TimestampTz now)
+{
+	Period period = {(double) (now - sums.start) / 1000, milliseconds_per_io};
+	Decision decision;
+
+	for (PoolId id = 0; id < MAX_POOLS; id++)
+		period.pools[id] = period_of(id, round);
+
+	decision = balancer_end_period(&balancer, &period);
+	if (decision.nshifts > 0)
+		pools_set_targets(decision.targets);
+	for (int i = 0; i < decision.nshifts; i++)
+		record_shift(&decision.shifts[i], round, now);
+}
+
+/* Returns whether any pool is new, so that what the balancer knows by PoolId is void. */
+static bool
+note_generations(const Round *round)
+{
+	static uint32 generations[MAX_POOLS];
+	bool changed = false;
+
+	for (PoolId id = 0; id < MAX_POOLS; id++)
+	{
+		changed |= generations[id] != round->pools[id].report.generation;
+		generations[id] = round->pools[id].report.generation;
+	}
+	return changed;
+}
+
+static bool
+any_renewed(const Round *round)
+{
+	for (PoolId id = 0; id < MAX_POOLS; id++)
+		if (round->pools[id].renewed)
+			return true;
+	return false;
+}
+
+void
+balance_pools(const Round *round, double milliseconds_per_io, TimestampTz now)
+{
+	if (note_generations(round) || balancer.nframes == 0)
+		balancer = balancer_create(pool_size());
+	if (round->pools_changed || !settings.balance)
+		balancer_forget(&balancer);
+
+	/* Each pool's figures must cover the whole period. */
+	if (round->pools_changed || round->was_reset || any_renewed(round) || !settings.balance)
+	{
+		sums = (Sums){.start = now};
+		return;
+	}
+
+	add_round(round);
+	if (now >= sums.start && !TimestampDifferenceExceeds(sums.start, now, settings.balance_period))
+		return;
+
+	/* The clock may have been set back. */
+	if (now > sums.start && sums.lost_samples <= MAX_LOST_SAMPLES * Max(sums.samples, 0))
+		end_period(round, milliseconds_per_io, now);
+	sums = (Sums){.start = now};
+}
