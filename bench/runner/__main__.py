@@ -7,7 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
-from . import forecast, preflight
+from . import balance, forecast, preflight
 from .errors import Refusal, RunFailed
 from .options import Options, read_options
 from .plan import plan
@@ -51,19 +51,23 @@ def _report(results: Results) -> None:
 def _benchmark(options: Options, arguments: argparse.Namespace) -> int:
     cells = plan(options)
     preflight.check_machine(cells, arguments.scratch)
+    if options.wants("balance"):
+        preflight.check_disk("balance", balance.megabytes(options), arguments.scratch)
     if arguments.patched is None:
         return 0
     site = Site(arguments.unpatched, arguments.patched, arguments.scratch)
     empty_cluster = site.scratch / "empty"
-    if cells:
+    if cells or options.wants("balance"):
         site.initdb(empty_cluster)
         preflight.check_server(options, cells, site, empty_cluster)
     results = _claim(options.output)
     session = describe_session(options, site, arguments.revision)
     runner = SessionRunner(options, site, results, session)
     try:
-        if forecast.is_wanted(options):
+        if options.wants("forecast"):
             forecast.run(options, site.patched / "bin/bpsim")
+        if options.wants("balance"):
+            balance.run(options, site, empty_cluster)
         runner.run(cells, empty_cluster)
         status = int(runner.failed)
     except KeyboardInterrupt:

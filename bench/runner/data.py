@@ -27,7 +27,7 @@ def _write_back(data: Path, uncache: bool) -> None:
 
 @dataclass(frozen=True)
 class Template:
-    """A data directory that was shut down cleanly and is never started again."""
+    """A data directory that was shut down cleanly.  Runs that change its data use a copy."""
 
     site: Site
     directory: Path

@@ -34,12 +34,6 @@ class Estimate(NamedTuple):
         return abs(self.forecast_misses - self.true_misses) / max(self.true_misses, 1)
 
 
-def is_wanted(options: Options) -> bool:
-    if options.experiments:
-        return "forecast" in options.experiments
-    return not options.chosen_workloads
-
-
 def _bpsim(command: list[str | Path], trace: str = "") -> str:
     done = subprocess.run(command, input=trace, capture_output=True, text=True, check=False)
     if done.returncode != 0:

@@ -10,6 +10,7 @@ from pathlib import Path
 from . import profile
 from .data import Template, prewarm
 from .machine import CPUS
+from .named_pools import tables_in_pools
 from .options import Options
 from .pgbench import Driver
 from .plan import ALL_CACHED, Cell, Variant
@@ -139,9 +140,10 @@ class CellRunner:
                      port=5432 + slot, keep_data=cell.workload.read_only) as server:
             if patched:
                 server.query("CREATE EXTENSION IF NOT EXISTS bpreplace", database="postgres")
-            if cell.pool == ALL_CACHED:
-                prewarm(server)
-            yield Driver(server, cell.workload, cell.clients, self.options.protocol, patched)
+            with tables_in_pools(server, variant.named_pools):
+                if cell.pool == ALL_CACHED:
+                    prewarm(server)
+                yield Driver(server, cell.workload, cell.clients, self.options.protocol, patched)
 
     @property
     def _duration(self) -> float:

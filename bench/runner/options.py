@@ -11,7 +11,9 @@ from pathlib import Path
 from .errors import Refusal
 from .workloads import Dataset, Workload, built_in, pgbench_tables
 
-EXPERIMENTS = ("cached", "locks", "batches", "sizes", "profile", "overhead", "forecast")
+EXPERIMENTS = ("cached", "locks", "batches", "sizes", "profile", "overhead", "pools", "forecast",
+               "balance")
+WITH_OWN_WORKLOADS = ("forecast", "balance")
 IO_MODES = ("direct", "kernel")
 PROTOCOLS = ("prepared", "extended", "simple")
 VARIABLES = ("EXPERIMENT", "WORKLOAD", "POLICIES", "QUICK", "PAIRS", "DURATION", "CLIENTS",
@@ -40,11 +42,16 @@ class Options:
     clients: list[int]
     pools: list[str]
     io_modes: list[str]
+    scale: float
     seed: int
     settings: dict[str, str]
     protocol: str
     output: Path
     command: str
+
+    def wants(self, experiment: str) -> bool:
+        """For the experiments that bring their own workloads."""
+        return experiment in self.experiments if self.experiments else not self.chosen_workloads
 
 
 def refuse_unknown(kind: str, names: Collection[str], known: Collection[str]) -> None:
@@ -163,6 +170,7 @@ def read_options(environment: Mapping[str, str]) -> Options:
         clients=sorted({_whole_number("CLIENTS", count) for count in _split(get("CLIENTS"))}),
         pools=[_pool(size) for size in _split(get("POOLS"))],
         io_modes=choice("IO", "kind of I/O", IO_MODES),
+        scale=scale,
         seed=_whole_number("SEED", get("SEED") or "1"),
         settings=_settings(get("SETTINGS")),
         protocol=protocol,

@@ -36,14 +36,19 @@ def _pages(part: Part, first: int, chance: random.Random) -> Iterator[int]:
     return (first + int(chance.random() * part.pages) for _ in itertools.count())
 
 
-def trace(name: str, seed: int, references: int = REFERENCES) -> str:
-    """One page number a line.  Each reference draws its part, so the scans run side by side."""
-    parts = WORKLOADS[name]
+def pages(name: str, seed: int, references: int, scale: float = 1) -> list[int]:
+    """Each reference draws its part, so the scans run side by side."""
+    parts = [part._replace(pages=max(1, round(part.pages * scale))) for part in WORKLOADS[name]]
     chance = random.Random(seed)
     firsts = [0, *itertools.accumulate((part.pages for part in parts[1:-1]), initial=0)]
     streams = [_pages(part, first, chance) for part, first in zip(parts, firsts)]
     turns = chance.choices(streams, [part.share for part in parts], k=references)
-    return "".join(f"{next(stream)}\n" for stream in turns)
+    return [next(stream) for stream in turns]
+
+
+def trace(name: str, seed: int, references: int = REFERENCES) -> str:
+    """One page number a line."""
+    return "".join(f"{page}\n" for page in pages(name, seed, references))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from .errors import Refusal
 from .machine import CORES
-from .options import EXPERIMENTS, IO_MODES, POOL_PATTERN, Options
+from .options import EXPERIMENTS, IO_MODES, POOL_PATTERN, WITH_OWN_WORKLOADS, Options
 from .results import CONTROL, CellKey
 from .workloads import Workload
 
@@ -21,6 +21,7 @@ DEFAULT_WORKLOADS = {
               "loop", "hotset", "tablescan"],
     "profile": ["lookup", "tpcc"],
     "overhead": ["select", "tpcc"],
+    "pools": ["select8", "lookup8"],
 }
 POOL_SWEEPS = {"tpcc": ["3%", "6%", "25%"], "tpcw": ["10%", "40%"]}
 
@@ -30,6 +31,7 @@ class Variant:
     name: str
     policy: str | None = None  # None is the unpatched server
     settings: dict[str, str] = field(default_factory=dict)
+    named_pools: int = 0  # over which the tables are spread
 
 
 @dataclass(frozen=True)
@@ -147,9 +149,18 @@ def _overhead(options: Options, workload: Workload) -> Iterator[Cell]:
                        options.duration, workload.pool)
 
 
+def _pools(options: Options, workload: Workload) -> Iterator[Cell]:
+    policy = (options.policies or DEFAULT_POLICIES)[0]
+    variants = [Variant("no pools", policy), Variant(CONTROL, policy),
+                Variant("8 pools", policy, named_pools=8),
+                Variant("8 pools, shadow", policy, {"bpreplace.forecast": "shadow"}, 8)]
+    for clients in options.clients or (sorted({1, CORES}) if workload.name == "lookup8" else [1]):
+        yield _cached_cell("pools", options, workload, variants, clients, 12)
+
+
 _PLANNERS: dict[str, Callable[[Options, Workload], Iterator[Cell]]] = {
     "cached": _cached, "locks": _locks, "batches": _batches, "sizes": _sizes, "profile": _profile,
-    "overhead": _overhead}
+    "overhead": _overhead, "pools": _pools}
 
 
 def _workloads_of(experiment: str, options: Options) -> list[str]:
@@ -168,8 +179,10 @@ def plan(options: Options) -> list[Cell]:
              if experiment in _PLANNERS
              for name in _workloads_of(experiment, options)
              for cell in _PLANNERS[experiment](options, options.workloads[name])]
-    if options.chosen_workloads and options.experiments == ["forecast"]:
-        raise Refusal("the experiment forecast has workloads of its own: leave out WORKLOAD.")
+    if options.chosen_workloads and options.experiments and \
+            set(options.experiments) <= set(WITH_OWN_WORKLOADS):
+        raise Refusal(f"the experiment {options.experiments[0]} has workloads of its own: "
+                      "leave out WORKLOAD.")
     if (options.pools or options.io_modes) and \
             not any(cell.experiment in ("sizes", "profile") for cell in cells):
         raise Refusal("POOLS and IO apply to the experiments sizes and profile, which this omits.")

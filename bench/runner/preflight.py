@@ -15,15 +15,18 @@ _CLUSTER_MB = 60  # catalogs and a WAL segment
 _WORKING_MB = 1024  # installations, WAL, sorts and logs
 
 
-def check_room(cell: Cell, data_mb: float, scratch: Path, loaded: bool = False) -> None:
-    servers = len(cell.variants) if cell.side_by_side else 1
-    copies = servers if loaded else servers + 1
+def check_disk(subject: str, data_mb: float, scratch: Path, copies: int = 1) -> None:
     needed_mb = copies * (data_mb + _CLUSTER_MB) + _WORKING_MB
     free_mb = shutil.disk_usage(scratch).free / 2**20
     if needed_mb > free_mb:
-        raise Refusal(f'too little disk: {cell.workload.name} needs {needed_mb:,.0f} MB, and '
+        raise Refusal(f'too little disk: {subject} needs {needed_mb:,.0f} MB, and '
                       f'"{scratch.parent}" has {free_mb:,.0f} MB free. '
                       "Set TMPDIR to a larger disk, or lower SCALE.")
+
+
+def check_room(cell: Cell, data_mb: float, scratch: Path, loaded: bool = False) -> None:
+    servers = len(cell.variants) if cell.side_by_side else 1
+    check_disk(cell.workload.name, data_mb, scratch, copies=servers if loaded else servers + 1)
     pools_mb = servers * cell.buffers(round(data_mb * PAGES_PER_MB)) / PAGES_PER_MB
     if pools_mb > 0.8 * MEMORY_BYTES / 2**20:
         raise Refusal(f"too little memory: {cell.key} needs {pools_mb:,.0f} MB of buffers. "

@@ -59,6 +59,8 @@ def built_in(scale: float) -> dict[str, Workload]:
     scanned = _dataset("tablescan", 250 * scale, rows=scaled(800_000))
     probed = _dataset("lookup", 12 * scale, rows=scaled(200_000))
     records = _dataset("records", 120 * scale, rows=scaled(100_000))
+    accounts8 = _dataset("select8", 160 * scale, rows=scaled(125_000))
+    probed8 = _dataset("lookup8", 12 * scale, rows=scaled(25_000))
     by_index = {"enable_seqscan": "off", "enable_bitmapscan": "off"}
 
     def ycsb(name: str, description: str, reads: int, updates: int) -> Workload:
@@ -84,6 +86,10 @@ def built_in(scale: float) -> dict[str, Workload]:
         Workload("lookup", "2,000 nested-loop index probes in a statement", probed,
                  _script("lookup/run.sql"), 1000, pool="50%", read_only=True,
                  settings=by_index | {"enable_memoize": "off"}),
+        Workload("select8", "pgbench -S, on eight tables", accounts8, _script("select8/run.sql"),
+                 scaled(40_000), read_only=True),
+        Workload("lookup8", "lookup, on eight tables in turn", probed8, _script("lookup8/run.sql"),
+                 1000, pool="50%", read_only=True, settings=by_index | {"enable_memoize": "off"}),
         Workload("rangescan", "Zipf point reads disturbed by index range scans", records,
                  _script("records/rangescan.sql"), scaled(40_000), read_only=True,
                  settings=by_index),

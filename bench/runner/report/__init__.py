@@ -1,8 +1,8 @@
 """Draws the report from the saved results alone."""
 
-from .. import forecast
+from .. import balance, forecast
 from ..results import Results, csv_text, write_atomically
-from . import accuracy, locking, sections
+from . import accuracy, balancing, locking, sections
 from .comparison import METRICS, Comparison
 from .document import Plot, Section, Table, to_html, to_markdown
 
@@ -40,6 +40,7 @@ def write_report(results: Results) -> str:
     """Writes the files, and returns the main ratios as text."""
     cells = [Comparison(runs) for runs in results.cells.values()]
     estimates = forecast.load(results.directory)
+    readings = balance.load(results.directory)
 
     def of(experiment: str) -> list[Comparison]:
         return [cell for cell in cells if cell.key.experiment == experiment]
@@ -49,7 +50,8 @@ def write_report(results: Results) -> str:
         sections.reading_guide(), sections.problems(results.sessions),
         sections.cached(of("cached")), sections.sizes(of("sizes")), locking.locks(of("locks")),
         locking.batches(of("batches")), locking.projection(of("locks"), cores),
-        sections.overhead(of("overhead")),
+        sections.overhead(of("overhead")), sections.pools(of("pools")),
+        balancing.section(readings),
         sections.profile(of("profile")), accuracy.section(estimates),
         sections.circumstances(results),
     ] if any(isinstance(block, Table) for block in section.blocks)]
@@ -62,4 +64,5 @@ def write_report(results: Results) -> str:
     write_atomically(results.directory / "summary.csv", csv_text(_summary_rows(cells)))
     write_atomically(results.directory / "report.md", to_markdown(document))
     write_atomically(results.directory / "report.html", to_html(document))
-    return "\n".join(filter(None, [_digest(cells), *accuracy.digest(estimates)]))
+    return "\n".join(filter(None, [_digest(cells), *accuracy.digest(estimates),
+                                   *balancing.digest(readings)]))

@@ -120,3 +120,25 @@ def forecasts(grid: list[list[Panel]]) -> str:
             axes.xaxis.set_minor_locator(NullLocator())
         row[0].set_ylabel("miss ratio")
     return _svg(figure)
+
+
+def balancing(x_title: str, grid: list[list[Panel]]) -> str:
+    """A series named "... (fixed)" is dashed, in the colour of its namesake."""
+    suffix = " (fixed)"
+    colours = _colours([name.removesuffix(suffix) for panels in grid for panel in panels
+                        for name in panel.series if not name.startswith("all")])
+    figure = Figure(figsize=(3.2 * len(grid[0]), 0.3 + 1.9 * len(grid)), layout="constrained")
+    rows = figure.subplots(len(grid), len(grid[0]), sharex=True, squeeze=False)
+    for row, panels in zip(rows, grid):
+        for axes, panel in zip(row, panels):
+            for name, points in panel.series.items():
+                fixed = name.endswith(suffix)
+                axes.plot(*zip(*sorted(points.items())), "--" if fixed else "-",
+                          color=colours.get(name.removesuffix(suffix), "#222222"),
+                          linewidth=0.9 if fixed else 1.5, label=None if fixed else name)
+            highest = max(y for points in panel.series.values() for y in points.values())
+            axes.set(title=panel.title, ylim=(0, 1.08 * highest or 1))
+    for axes in rows[-1]:
+        axes.set_xlabel(x_title)
+    rows[-1][-1].plot([], [], "--", color="#222222", linewidth=0.9, label="with the fixed split")
+    return _svg(figure)

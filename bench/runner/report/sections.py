@@ -47,6 +47,13 @@ def overhead(cells: list[Comparison]) -> Section:
     return Section("The cost of forecasts", blocks + [cell.table([TPS], [TPS]) for cell in cells])
 
 
+def pools(cells: list[Comparison]) -> Section:
+    blocks: list[Block] = [
+        "Throughput with the tables spread over eight named pools, against none. The last server "
+        "has bpreplace.forecast = shadow, and the others light."]
+    return Section("The cost of named pools", blocks + [cell.table([TPS], [TPS]) for cell in cells])
+
+
 def _against_pool_size(cells: list[Comparison]) -> Plot:
     key = cells[0].key
     panels = []
