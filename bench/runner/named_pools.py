@@ -23,7 +23,7 @@ def tables_in_pools(server: Server, count: int) -> Iterator[None]:
         yield
         return
     server.query("CREATE EXTENSION bpreplace",
-                 f"SELECT bpreplace_create_pool('pool ' || n - 1) FROM generate_series(1, {count}) n",
+                 *(f"SELECT bpreplace_create_pool('pool {number}')" for number in range(count)),
                  _ASSIGN.format(count=count), _SHARE_IN_NAMED_POOLS, "SELECT bpreplace_reset()")
     yield
     if float(server.query(_SHARE_IN_NAMED_POOLS)) == 0:

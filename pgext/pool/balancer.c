@@ -51,9 +51,9 @@ add_period(Evidence *evidence, const Period *period, double real_ios, double fad
 		for (int i = 0; i < POOL_SIZE_COUNT; i++)
 		{
 			int known = Min(i, PRESENT_SIZE + pool->nlarger);
-			double size = i == PRESENT_SIZE ? pool->buffers : pool->sizes[known];
 
-			evidence->sizes[id][i] = evidence->sizes[id][i] * fading + size * real_ios;
+			evidence->sizes[id][i] =
+				evidence->sizes[id][i] * fading + pool->sizes[known] * real_ios;
 			sum->ios[i] = sum->ios[i] * fading + pool->traffic.ios[known];
 		}
 	}

@@ -31,9 +31,9 @@ typedef struct PoolTraffic
 typedef struct PoolPeriod
 {
 	PoolShare share;
-	uint32 buffers;
+	uint32 buffers; /* at the end */
 
-	/* The forecast's sizes increase, on either side of PRESENT_SIZE, which is left out. */
+	/* The sizes are means over the period, and increase.  PRESENT_SIZE is the real one. */
 	int nsmaller; /* with none, the pool takes no part */
 	int nlarger;
 	double sizes[POOL_SIZE_COUNT];

@@ -25,11 +25,14 @@ typedef struct ShiftLog
 typedef struct Sums
 {
 	TimestampTz start;
+	double milliseconds; /* of the rounds that count */
+	double misses;
 	double samples;
 	double lost_samples;
 	double accesses[MAX_POOLS];
 	Traffic real[MAX_POOLS];
 	Traffic sizes[MAX_POOLS][POOL_SIZE_COUNT];
+	double frames[MAX_POOLS][POOL_SIZE_COUNT]; /* over the misses, these are the mean sizes */
 } Sums;
 
 static ShiftLog *shift_log;
@@ -69,9 +72,16 @@ record_shift(const Shift *shift, const Round *round, TimestampTz now)
 }
 
 static void
-add_round(const Round *round)
+add_round(const Round *round, double milliseconds)
 {
+	double misses = 0;
+
+	for (PoolId id = 0; id < MAX_POOLS; id++)
+		misses += Max(round->pools[id].real.misses, 0);
+	sums.misses += misses;
+	sums.milliseconds += milliseconds;
 	sums.lost_samples += round->lost_samples;
+
 	for (PoolId id = 0; id < MAX_POOLS; id++)
 	{
 		const PoolRound *pool = &round->pools[id];
@@ -80,7 +90,13 @@ add_round(const Round *round)
 		sums.accesses[id] += pool->accesses;
 		add_traffic(&sums.real[id], pool->real);
 		for (int i = 0; i < POOL_SIZE_COUNT; i++)
-			add_traffic(&sums.sizes[id][i], pool->sizes[i].total);
+		{
+			const ForecastRow *row = &pool->sizes[Min(i, PRESENT_SIZE + pool->nlarger)];
+
+			add_traffic(&sums.sizes[id][i], row->total);
+			sums.frames[id][i] +=
+				misses * (double) (i == PRESENT_SIZE ? pool->report.buffers : row->buffers);
+		}
 	}
 }
 
@@ -124,7 +140,7 @@ period_of(PoolId id, const Round *round)
 
 	for (int i = PRESENT_SIZE - pool.nsmaller; i <= PRESENT_SIZE + pool.nlarger; i++)
 	{
-		pool.sizes[i] = (double) source->sizes[i].buffers;
+		pool.sizes[i] = sums.frames[id][i] / Max(sums.misses, 1);
 		pool.traffic.ios[i] = ios_of(id, sums.sizes[id][i], round->by_shadows);
 	}
 	return pool;
@@ -133,7 +149,7 @@ period_of(PoolId id, const Round *round)
 static void
 end_period(const Round *round, double milliseconds_per_io, TimestampTz now)
 {
-	Period period = {(double) (now - sums.start) / 1000, milliseconds_per_io};
+	Period period = {sums.milliseconds, milliseconds_per_io};
 	Decision decision;
 
 	for (PoolId id = 0; id < MAX_POOLS; id++)
@@ -173,24 +189,28 @@ any_renewed(const Round *round)
 void
 balance_pools(const Round *round, double milliseconds_per_io, TimestampTz now)
 {
+	static TimestampTz last_round;
+	double milliseconds = (double) (now - last_round) / 1000;
+
+	last_round = now;
 	if (note_generations(round) || balancer.nframes == 0)
 		balancer = balancer_create(pool_size());
-	if (round->pools_changed || !settings.balance)
-		balancer_forget(&balancer);
 
-	/* Each pool's figures must cover the whole period. */
-	if (round->pools_changed || round->was_reset || any_renewed(round) || !settings.balance)
+	/* The clock may have been set back. */
+	if (round->pools_changed || !settings.balance || milliseconds < 0)
 	{
+		balancer_forget(&balancer);
 		sums = (Sums){.start = now};
 		return;
 	}
 
-	add_round(round);
-	if (now >= sums.start && !TimestampDifferenceExceeds(sums.start, now, settings.balance_period))
+	/* A round counts for all pools or for none, so that their figures can be compared. */
+	if (!round->was_reset && !any_renewed(round))
+		add_round(round, milliseconds);
+	if (!TimestampDifferenceExceeds(sums.start, now, settings.balance_period))
 		return;
 
-	/* The clock may have been set back. */
-	if (now > sums.start && sums.lost_samples <= MAX_LOST_SAMPLES * Max(sums.samples, 0))
+	if (sums.milliseconds > 0 && sums.lost_samples <= MAX_LOST_SAMPLES * Max(sums.samples, 0))
 		end_period(round, milliseconds_per_io, now);
 	sums = (Sums){.start = now};
 }

@@ -146,6 +146,7 @@ end_period(Cache *cache)
 		policy_set_capacity(pool->real->policy, Max(period->buffers, period->share.target));
 		complete &= cache->by_shadows ? follow_with_shadows(cache, pool, period)
 									  : follow_with_light(pool, period);
+		period->sizes[PRESENT_SIZE] = period->buffers;
 	}
 
 	if (complete)

@@ -43,7 +43,7 @@ pool_with(Misses misses, uint32 buffers, uint32 cache)
 		.buffers = buffers,
 		.nsmaller = 1,
 		.nlarger = 1,
-		.sizes = {[PRESENT_SIZE - 1] = 0.75 * buffers, [PRESENT_SIZE + 1] = 1.25 * buffers},
+		.sizes = {[PRESENT_SIZE - 1] = 0.75 * buffers, buffers, 1.25 * buffers},
 		.pages_per_sample = 1,
 		.traffic = {REFERENCES,
 					misses.present,

@@ -126,6 +126,25 @@ class Runner(harness.BenchCase):
         self.assertIn("0.0% (worst 0.0%)", self.report())
         ElementTree.parse(self.output / "plots/forecast.svg")
 
+    def test_balancing_is_held_against_the_same_start_left_fixed(self):
+        self.bench(EXPERIMENT="balance", POLICIES="gclock_v1", SCALE="0.04")
+        sizes = {}
+        for row in self.rows("balance.csv"):
+            self.assertEqual(int(row["hits"]) + int(row["misses"]), 300)
+            if row["setup"] == "random against scan" and row["step"] == "0":
+                sizes.setdefault(row["split"], {})[row["pool"]] = int(row["buffers"])
+        self.assertEqual(set(sizes), {"fixed", "light", "shadow"})
+        for pools in sizes.values():
+            self.assertAlmostEqual(pools["random"] / pools["scan"], 2, delta=0.1)
+        self.assertIn("Misses against the fixed split", self.report())
+        ElementTree.parse(self.output / "plots/balance-all-four.svg")
+
+    def test_tables_are_spread_over_pools(self):
+        self.bench(EXPERIMENT="pools", WORKLOAD="lookup8", DURATION="0.02")
+        self.assertEqual([row["variant"] for row in self.rows()],
+                         ["no pools", "control", "8 pools", "8 pools, shadow"])
+        self.assertIn("The cost of named pools", self.report())
+
     def test_the_profile_finds_the_executor(self):
         if reason := why_unavailable(self.directory):
             self.skipTest(reason)
