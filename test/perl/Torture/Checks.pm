@@ -51,15 +51,23 @@ sub checksum_faults
 	return output_if_failed('pg_checksums', '--check', $node->data_dir);
 }
 
-# Only the processes that we killed may have died.
+my $alarming = join '|',
+  'TRAP:', 'PANIC:', 'terminated by signal', '(?:backend|process) \(PID \d+\) exited',
+  'runtime error:', '^==\d+==',    # UBSan and valgrind
+  'was not closed', 'leak', 'invalid page', 'verification failed',
+  'bpreplace \w+ (?:WARNING|ERROR|FATAL):';
+my $excused = join '|',
+  'due to (?:user request|administrator command|lock timeout)', 'could not write block', 'deadlock detected',
+  'database \S+ does not exist', 'cannot connect to invalid database', 'because of crash of another',
+  'due to immediate shutdown', 'conflict with recovery';
+
+# Only the processes that we killed may have died, and ours may complain only of what we did to them.
 sub log_faults
 {
 	my ($node, @killed) = @_;
 	my $ours = join '|', @killed;
-	my $alarming = qr/TRAP:|PANIC:|runtime error:|terminated\ by\ signal|was\ not\ closed|leak
-		|invalid\ page|verification\ failed|still\ has|^==\d+==/x;
 
-	return grep { /$alarming/ && !/\(PID (?:$ours)\) was terminated by signal 9/ } split /\n/,
+	return grep { /$alarming/ && !/$excused|\(PID (?:$ours)\) was terminated by signal 9/ } split /\n/,
 	  slurp_file($node->logfile);
 }
 
