@@ -1,16 +1,26 @@
 #!/usr/bin/perl
-# PostgreSQL's regression suite, under every policy.
+# PostgreSQL's regression suite, under every policy, and beside named pools.
 use strict;
 use warnings FATAL => 'all';
 
-use BpreplaceTest qw(start_server all_policies);
-use CoreSuites qw(check_regression);
+use BpreplaceTest qw(start_server sql all_policies);
+use CoreSuites qw(start_small_server check_regression);
 use Selection qw(selected);
 use Test::More;
 
-my $node = start_server('catalogue');
-my @policies = all_policies($node);
-$node->stop;
+my $catalogue = start_server('catalogue');
+my @policies = all_policies($catalogue);
+$catalogue->stop;
 
-check_regression("regression under $_", 'bpreplace.policy' => $_) for selected(@policies);
+for my $case (selected(@policies, 'pools'))
+{
+	my $node = start_small_server("regression_$case", $case eq 'pools' ? () : ('bpreplace.policy' => $case));
+
+	# The suite would notice the extension in its own database, which therefore stays in "default".
+	sql($node, <<~'SQL') if $case eq 'pools';
+		SELECT bpreplace_create_pool('kept', '1MB', policy => '2q'), bpreplace_assign_database('kept');
+		SELECT bpreplace_create_pool('idle');
+		SQL
+	check_regression($node);
+}
 done_testing();

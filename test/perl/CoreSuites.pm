@@ -14,15 +14,12 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
-our @EXPORT_OK = qw(check_regression check_isolation check_suite suites_in contrib_suites);
+our @EXPORT_OK = qw(start_small_server check_regression check_isolation check_suite suites_in contrib_suites);
 
 my $tree = $ENV{BPREPLACE_CORE_TREE};
 
 # In a small pool ordinary tables get synchronised scans, which reorder the tests' rows.
 my %small_pool = (shared_buffers => '4MB', synchronize_seqscans => 'off');
-
-# Tests that fail in a small pool with or without bpreplace, and the pool that they need.
-my %pool_needed = ();
 
 sub capture
 {
@@ -42,11 +39,17 @@ sub count_tests
 	return $count;
 }
 
+sub start_small_server
+{
+	my ($name, %settings) = @_;
+	return start_server($name, %small_pool, autovacuum => 'on', max_prepared_transactions => 10, %settings);
+}
+
+# Stops the server.
 sub check_schedule
 {
-	my ($name, $settings, $program, $suite, @arguments) = @_;
-	my $node = start_server($name =~ s/\W/_/gr, %small_pool,
-		autovacuum => 'on', max_prepared_transactions => 10, %$settings);
+	my ($node, $program, $suite, @arguments) = @_;
+	my $name = $node->name;
 	my $results = $node->basedir;
 	my ($passed, $output) = capture(
 		$program, '--bindir=', '--host=' . $node->host, '--port=' . $node->port,
@@ -65,10 +68,10 @@ sub check_schedule
 
 sub check_regression
 {
-	my ($name, %settings) = @_;
+	my ($node) = @_;
 	my $suite = "$tree/src/test/regress";
 
-	return check_schedule($name, \%settings, $ENV{PG_REGRESS}, $suite,
+	return check_schedule($node, $ENV{PG_REGRESS}, $suite,
 		"--schedule=$suite/parallel_schedule");
 }
 
@@ -80,7 +83,7 @@ sub check_isolation
 
 	@names = ("--schedule=$suite/isolation_schedule", 'prepared-transactions', 'prepared-transactions-cic')
 	  unless @names;
-	return check_schedule('isolation', {},
+	return check_schedule(start_small_server('isolation'),
 		dirname($ENV{PG_REGRESS}) . '/../isolation/pg_isolation_regress', $suite, @names);
 }
 
@@ -125,22 +128,21 @@ sub keep_preloaded
 	my @files = @_;
 
 	system_or_bail('perl', '-pi', '-e',
-		q{s/(shared_preload_libraries = ')(?:bpreplace, )?/$1$ENV{PRELOAD}/}, @files)
+		q{s/shared_preload_libraries = '\K(?!bpreplace)/bpreplace, /}, @files)
 	  if @files;
 	return;
 }
 
 sub run_suite
 {
-	my ($suite, $preloaded, %settings) = @_;
+	my ($suite) = @_;
 	my ($directory, $file) = $suite =~ m{^(.*?)(?:/(t/.*))?$};
 	my $config = PostgreSQL::Test::Utils::tempdir() . '/postgresql.conf';
 	my $template = "$tree/tmp_install/initdb-template";
-	local $ENV{PRELOAD} = $preloaded ? 'bpreplace, ' : '';
+	my %settings = (%small_pool, shared_preload_libraries => 'bpreplace');
 	local $ENV{PG_TEST_NOCLEAN} = 1;
 
 	system_or_bail('initdb', '--auth=trust', '--no-sync', '--lc-messages=C', $template) unless -d $template;
-	%settings = (%small_pool, %settings, shared_preload_libraries => $preloaded ? 'bpreplace' : '');
 	append_to_file($config, join '', map { "$_ = '$settings{$_}'\n" } sort keys %settings);
 	keep_preloaded($file ? "$tree/$suite" : glob "$tree/$directory/*.conf");
 	return make_in($directory, 'check', "TEMP_CONFIG=$config",
@@ -157,7 +159,6 @@ sub servers_had_bpreplace
 	  glob "$tree/$directory/tmp_check/*/pgdata/postmaster.opts"
 	  : map { slurp_file($_) } grep { -e } glob "$tree/$directory/{log,output_iso/log}/postmaster.log";
 
-	note "$suite: " . @evidence . ' servers';
 	return !grep { !/bpreplace/ } @evidence;
 }
 
@@ -165,16 +166,13 @@ sub check_suite
 {
 	my ($suite) = @_;
 	my $directory = $suite =~ s{/t/.*}{}r;
-	my $pool = $pool_needed{$suite};
+	my ($passed, $output) = run_suite($suite);
 
-	ok(!(run_suite($suite, 0))[0], "$suite: fails in a small pool without bpreplace too") if $pool;
-
-	my ($passed, $output) = run_suite($suite, 1, $pool ? (shared_buffers => $pool) : ());
   SKIP:
 	{
 		skip "$suite: $1", 1 if $passed && $output =~ /skipped: (.*)/;
 		return if ok($passed && count_tests($output) && servers_had_bpreplace($suite),
-			"$suite: " . count_tests($output) . ' tests pass' . ($pool ? " in $pool" : ''));
+			"$suite: " . count_tests($output) . ' tests pass');
 		diag $output, map { slurp_file($_) } grep { -e } glob "$tree/$directory/{.,output_iso}/regression.diffs";
 		system_log('cp', '-R', "$tree/$directory/tmp_check/log",
 			"$PostgreSQL::Test::Utils::log_path/" . $suite =~ s/\W/_/gr);

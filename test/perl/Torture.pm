@@ -37,7 +37,7 @@ my @required = (
 	'verifications under load', 'cancels', 'terminations');
 
 # Options: writers, megabytes (of shared_buffers), settings, pace (a factor of all pauses),
-# and those of Torture::Crowd.
+# signal_pause (between cancels and terminations), and those of Torture::Crowd.
 sub new
 {
 	my ($class, $name, %options) = @_;
@@ -132,7 +132,7 @@ sub add_nuisances
 
 	return $self->{crowd}->add(
 		$self->{ledger}->auditor(pause => 2 * $pace),
-		switcher($pace), pool_keeper(0.3 * $pace), vacuumer(4 * $pace), saboteur(0.3 * $pace),
+		switcher($pace), pool_keeper(0.3 * $pace), vacuumer(4 * $pace), saboteur($self->{signal_pause} // 0.3 * $pace),
 		table_churner('churn_1', $pace), table_churner('churn_2', $pace),
 		tenant('tenant', 4 * $pace), watcher($self->{node}->basedir, $pace));
 }

@@ -40,8 +40,11 @@ sub measure
 {
 	my ($buffers, $reads, @cases) = @_;
 	my $directory = PostgreSQL::Test::Utils::tempdir_short();
+
+	# valgrind names its pipes after these, which a backend overwrites with its title.
+	delete local @ENV{qw(LOGNAME USER HOST HOSTNAME)};
 	local $ENV{PATH} = with_valgrind('--tool=callgrind', '--instr-atstart=no', '--toggle-collect=ReadBuffer',
-		"--callgrind-out-file=$directory/counts.%p", "--vgdb-prefix=$directory/vgdb");
+		"--callgrind-out-file=$directory/counts.%p", "--vgdb-prefix=$directory/vgdb", '--trace-children=yes');
 	my $node = start_large_server("instructions_$buffers", $buffers, jit => 'off');
 	my $connection = Torture::Connection->new(Torture::Connection::socket_of($node), patience => 1800);
 	my %costs;
