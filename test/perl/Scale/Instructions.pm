@@ -54,14 +54,17 @@ sub measure
 	for my $case (@cases)
 	{
 		my ($policy, $in_pool) = split / /, $case, 2;
+		my $seed = -keys(%costs) / 100 - 0.01;
 
 		set_policy($node, $policy);
 		sql($node, "SELECT bpreplace_create_pool('named'), bpreplace_assign('sparse', 'named')") if $in_pool;
 		$connection->rows('TABLE bpreplace_pools; SELECT bpreplace_verify(); ' . reads($buffers, $reads, 0.5));
 
-		# Neither query only hits or only misses, which leaves two equations to solve.
-		my ($h1, $m1, $i1) = profile($connection, $directory, reads($buffers, $reads, 0));
-		my ($h2, $m2, $i2) = profile($connection, $directory, reads($buffers, $reads, 0.5));
+		# The first query repeats its pages, and so hardly misses. That leaves two equations to solve.
+		my $repeated = 'SELECT setseed(0.5); ' . reads($buffers, $reads, 0);
+		$connection->rows($repeated) for 1, 2;
+		my ($h1, $m1, $i1) = profile($connection, $directory, $repeated);
+		my ($h2, $m2, $i2) = profile($connection, $directory, "SELECT setseed($seed); " . reads($buffers, $reads, 0.5));
 		my $determinant = $h1 * $m2 - $h2 * $m1;
 
 		note "$case, $buffers buffers: hits, misses and instructions are $h1 $m1 $i1, and $h2 $m2 $i2";
