@@ -61,3 +61,14 @@ bpreplace_forecast:
     - policy: {usage: LABEL}
     - size_factor: {usage: LABEL}
     - misses_total: {usage: COUNTER, description: Misses with this policy and this multiple of shared_buffers}
+
+bpreplace_pool_forecast:
+  master: true
+  query: |
+    SELECT pool, policy, size_factor::text, hit_ratio
+    FROM bpreplace_pool_forecast WHERE status = 'ready'
+  metrics:
+    - pool: {usage: LABEL}
+    - policy: {usage: LABEL}
+    - size_factor: {usage: LABEL}
+    - hit_ratio: {usage: GAUGE, description: Hit ratio at this multiple of the size of the pool}

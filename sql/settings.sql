@@ -10,7 +10,7 @@ ALTER SYSTEM SET bpreplace.batch_threshold = 257;
 ALTER SYSTEM SET bpreplace.twoq_a1in = 1.5;
 ALTER SYSTEM SET bpreplace.cooling_share = 'NaN';
 ALTER SYSTEM SET bpreplace.prefetch = 'sometimes';
-ALTER SYSTEM SET bpreplace.polisy = 'car';
+SET bpreplace.polisy = 'car';
 
 -- The hint lists every policy; t/002_switching.pl checks it
 \set VERBOSITY terse

@@ -26,15 +26,19 @@ FROM bpreplace_policies WHERE description <> '';
 
 -- New pages are no misses, and an evicted page is one when it is read again
 CREATE TABLE ten_pages (id int, filler text) WITH (fillfactor = 10);
-INSERT INTO ten_pages SELECT g, repeat('x', 500) FROM generate_series(1, 10) g;
+INSERT INTO ten_pages SELECT g, repeat('x', 500) FROM generate_series(1, 9) g;
+-- 15 does read the pages of a new free space map, so that is left out
+SELECT FROM bpreplace_reset();
+INSERT INTO ten_pages VALUES (10, repeat('x', 500));
 CREATE VIEW own AS
 SELECT buffers, misses, evictions FROM bpreplace_relations WHERE relation = 'ten_pages'::regclass;
-TABLE own;
-SELECT buffers_evicted FROM pg_buffercache_evict_relation('ten_pages');
+SELECT buffers AS cached FROM own \gset
+SELECT buffers > 10 AS with_map, misses, evictions FROM own;
+SELECT buffers_evicted = :cached AS all_evicted FROM pg_buffercache_evict_relation('ten_pages');
 SELECT count(*) FROM ten_pages;
-TABLE own;
+SELECT buffers, misses, evictions = :cached AS counted FROM own;
 SELECT count(*) FROM ten_pages;
-SELECT new_pages >= 10, dirty_evictions >= 10, hit_ratio = hits::float8 / (hits + misses)
+SELECT new_pages >= 1, dirty_evictions >= 10, hit_ratio = hits::float8 / (hits + misses)
 FROM bpreplace_stats;
 
 SELECT count(*) = (SELECT count(*) FROM pg_buffercache) AS one_row_per_buffer FROM bpreplace_buffers;

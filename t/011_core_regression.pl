@@ -28,8 +28,7 @@ for my $case (sort keys %cases)
 	$node->command_ok(
 		[
 			$ENV{PG_REGRESS}, '--bindir=', "--dlpath=$suite", "--inputdir=$suite",
-			"--expecteddir=$suite", "--outputdir=$output",
-			"--schedule=$suite/parallel_schedule"
+			"--outputdir=$output", "--schedule=$suite/parallel_schedule"
 		],
 		"the suite passes, $case");
 	diag slurp_file("$output/regression.diffs") if -s "$output/regression.diffs";

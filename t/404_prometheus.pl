@@ -13,7 +13,9 @@ use Test::More;
 
 my $program = $ENV{BPREPLACE_EXPORTER} or plan skip_all => 'make test provides the exporter';
 my $queries = abs_path('examples/prometheus.yaml');
-my $node = start_server('prometheus', shared_buffers => '8MB', 'bpreplace.forecast' => 'shadow');
+
+# A shift of memory would start the forecasts anew.
+my $node = start_server('prometheus', shared_buffers => '8MB', 'bpreplace.balance' => 'off');
 add_probes($node);
 create_pages($node, 'kept', 100);
 create_pages($node, 'flood', 1500);
