@@ -12,6 +12,7 @@ measure_scale(
 	buffers => 2**14,
 	connections => 100,
 	relations => 2000,
+	warm_up => 0,
 	policies => [qw(2q adaptive)],
 	pooled_policies => [qw(lru_k adaptive)]);
 

@@ -19,6 +19,7 @@ measure_scale(
 	buffers => 2**21,
 	connections => 1000,
 	relations => 100_000,
+	warm_up => 10,
 	policies => [ @policies, 'adaptive' ],
 	pooled_policies => [qw(2q lru_k stock adaptive)]);
 done_testing();

@@ -5,7 +5,7 @@ package Scale::Stalls;
 use strict;
 use warnings FATAL => 'all';
 
-use BpreplaceTest qw(sql);
+use BpreplaceTest qw(sql worker_pid);
 use Carp;
 use Exporter qw(import);
 use List::Util qw(max);
@@ -35,8 +35,10 @@ sub populate
 		$open[0]->rows(join '', map { "CREATE TABLE $_ AS SELECT 1 AS id;" } @tables);
 		$open[-1]->rows(join '', map { "SELECT probe_read('$_', 0);" } @tables);
 	}
-	is(sql($node, "SELECT count(*) FROM bpreplace_relations WHERE relation::text LIKE 'many%' AND hits > 0"),
-		$relations, "$relations relations are counted");
+
+	# The table of counts is set-associative, so a few are lost long before it is full.
+	my $counted = sql($node, "SELECT count(*) FROM bpreplace_relations WHERE relation::text LIKE 'many%' AND hits > 0");
+	cmp_ok($counted, '>=', 0.99 * $relations, "$counted of $relations relations have counts");
 	return @open;
 }
 
@@ -65,17 +67,19 @@ sub time_view
 		1000 * (time - $start);
 	} 1 .. $times;
 
-	note sprintf '%-52s median %7.1f ms, longest of %d %7.1f ms', $view, $milliseconds[ $times / 2 ], $times, $milliseconds[-1];
+	note sprintf '%-40s median %7.1f ms, longest of %d %7.1f ms', $view, $milliseconds[ $times / 2 ], $times, $milliseconds[-1];
 	return;
 }
 
+# A reload wakes every connection, which holds queries up by itself. So it may go to the worker alone.
 sub switch_policy
 {
-	my ($node, $connection, $policy) = @_;
+	my ($node, $connection, $policy, $worker) = @_;
 	my $log_start = -s $node->logfile;
 	my $deadline = time + $PostgreSQL::Test::Utils::timeout_default;
 
-	$connection->rows($_) for "ALTER SYSTEM SET bpreplace.policy = '$policy'", 'SELECT pg_reload_conf()';
+	$connection->rows("ALTER SYSTEM SET bpreplace.policy = '$policy'");
+	$worker ? kill 'HUP', $worker : $connection->rows('SELECT pg_reload_conf()');
 	until (slurp_file($node->logfile, $log_start) =~ /handed the cached pages over to policy "$policy"/)
 	{
 		croak "no switch to $policy" if time > $deadline;
@@ -84,25 +88,28 @@ sub switch_policy
 	return;
 }
 
-# Each is a name and what to do. The first two are controls.
+# Each is a name and what to do.
 sub events
 {
 	my ($node, $connection, $policies, $pooled_policies) = @_;
 	my $query = sub { my @queries = @_; sub { $connection->rows($_) for @queries } };
 	my $change = sub { $query->("SELECT $_[0]", 'TABLE bpreplace_pools') };
-	my $switch = sub { my ($policy) = @_; sub { switch_policy($node, $connection, $policy) } };
+	my $worker = worker_pid($node);
+	my $switch = sub { my @arguments = @_; sub { switch_policy($node, $connection, @arguments) } };
+	my $idle_reload = [ 'a reload that changes nothing', $query->('SELECT pg_reload_conf(), pg_sleep(1.5)') ];
 
 	return (
-		[ 'nothing', $query->('SELECT pg_sleep(1)') ],
-		[ 'a reload that changes nothing', $query->('SELECT pg_reload_conf(), pg_sleep(1)') ],
-		(map { [ "switch to $_", $switch->($_) ] } @$policies),
+		[ 'nothing', $query->('SELECT pg_sleep(3)') ],
+		(map { [ "switch to $_", $switch->($_, $worker) ] } @$policies),
+		(map { ($idle_reload, [ "switch to $_ by a reload", $switch->($_) ]) } @$pooled_policies),
+		[ 'the aftermath', $query->('SELECT pg_sleep(1)') ],
 		[ 'bpreplace_verify()', $query->('SELECT bpreplace_verify()') ],
 		[ 'the first pool', $change->("bpreplace_create_pool('first')") ],
 		[ 'nearly all pages move to it', $change->("bpreplace_assign('sparse', 'first')") ],
 		[ '15 more pools', $change->("bpreplace_create_pool('p' || g) FROM generate_series(1, 15) g") ],
 		[ '150 tables move to those', $change->("bpreplace_assign(('many_' || g || '_' || h)::regclass, 'p' || g)
 			FROM generate_series(1, 15) g, generate_series(1, 10) h") ],
-		(map { [ "switch to $_, with pools", $switch->($_) ] } @$pooled_policies),
+		(map { [ "switch to $_, with pools", $switch->($_, $worker) ] } @$pooled_policies),
 		[ "a pool's own policy", $change->("bpreplace_alter_pool('first', policy => 'car')") ],
 		[ 'bpreplace_verify(), with pools', $query->('SELECT bpreplace_verify()') ],
 		[ 'the views, with pools', sub { time_view($connection, $_, 100) for qw(bpreplace_stats bpreplace_pools) } ],
@@ -130,7 +137,7 @@ sub time_events
 		my ($name, $start, $end) = @$span;
 		my $longest = max 0.001, map { $_->[1] - $_->[0] } grep { $_->[0] < $end && $_->[1] > $start } @slow;
 
-		note sprintf '%-52s took %5.1f s, longest query %7.1f ms', $name, $end - $start - 0.1, 1000 * $longest;
+		note sprintf '%-40s took %5.1f s, longest query %7.1f ms', $name, $end - $start - 0.1, 1000 * $longest;
 	}
 	return;
 }
@@ -146,7 +153,8 @@ sub run_all_at_once
 	return;
 }
 
-# Options: buffers, connections, relations, policies, pooled_policies. Both lists end with the default.
+# Options: buffers, connections, relations, warm_up (seconds), policies, and pooled_policies, which are
+# tried with pools and by a real reload too. Both lists end with the default.
 sub measure_scale
 {
 	my (%size) = @_;
@@ -160,12 +168,13 @@ sub measure_scale
 	fill_pool($connection, $size{buffers});
 	append_to_file($file, '');
 	$crowd->add((prober($size{buffers}, $file)) x $probers);
-	sleep 1;
+	sleep $size{warm_up};
 
 	time_view($connection, $_, 100) for qw(bpreplace_stats bpreplace_locks bpreplace_forecast);
 	time_events($file,
-		[ 'the views that read the whole pool', sub { time_view($connection, $_, 1) for qw(bpreplace_relations bpreplace_buffers) } ],
-		events($node, $connection, @size{qw(policies pooled_policies)}));
+		events($node, $connection, @size{qw(policies pooled_policies)}),
+		map { my $view = $_; [ "reading $view", sub { time_view($connection, $view, 1) } ] }
+		  qw(bpreplace_relations bpreplace_buffers));
 
 	my %counts = $crowd->stop;
 	ok($counts{queries} && !$crowd->faults, "$counts{queries} timed queries met no error") or diag $crowd->faults;
