@@ -8,7 +8,8 @@ use Test::More;
 
 plan skip_all => "make test provides PostgreSQL's source tree" unless $ENV{BPREPLACE_CORE_TREE};
 
-check_isolation(qw(vacuum-no-cleanup-lock vacuum-concurrent-drop truncate-conflict index-only-scan
+check_isolation(
+	qw(vacuum-no-cleanup-lock vacuum-concurrent-drop truncate-conflict index-only-scan
 	  predicate-gin drop-index-concurrently-1 reindex-concurrently));
 check_suite("src/test/recovery/t/$_.pl") for qw(016_min_consistency 032_relfilenode_reuse);
 

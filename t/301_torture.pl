@@ -24,7 +24,8 @@ my $node = $rigged->node;
 my $crowd = $rigged->crowd;
 
 add_probes($node);
-sql($node, 'CREATE TABLE spare AS SELECT 1 AS id; CREATE TABLE indexed (id int PRIMARY KEY); CHECKPOINT');
+sql($node,
+	'CREATE TABLE spare AS SELECT 1 AS id; CREATE TABLE indexed (id int PRIMARY KEY); CHECKPOINT');
 my $spare_file = $node->data_dir . '/' . sql($node, "SELECT pg_relation_filepath('spare')");
 
 $rigged->add_writers;
@@ -36,7 +37,12 @@ for (1 .. 20)
 	$rigged->crash(qr/bpreplace worker/);
 	sleep 1;
 }
-$crowd->add(map { my $query = $_; +{ resume => sub { shift->rows($query) }, pause => 0.1 } } 'SELECT pg_sleep(6)', 'SELECT 1 / 0');
+$crowd->add(
+	map {
+		my $query = $_;
+		+{ resume => sub { shift->rows($query) }, pause => 0.1 }
+	} 'SELECT pg_sleep(6)',
+	'SELECT 1 / 0');
 $crowd->stop;
 
 sql($node, <<~'SQL');

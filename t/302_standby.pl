@@ -13,14 +13,18 @@ use Torture::Nuisances qw(switcher pool_keeper table_churner vacuumer tenant wat
 my $lost_server = qr/^(?:0800[16]|57P0[123])/;
 my $deadlock_or_conflict = qr/^(?:40P01|40001)/;
 
-my $torture = Torture->new('promoted', writers => 6, megabytes => 4,
+my $torture = Torture->new(
+	'promoted',
+	writers => 6,
+	megabytes => 4,
 	expects => qr/$lost_server|$deadlock_or_conflict/);
 my $primary = $torture->node;
 my $standby = PostgreSQL::Test::Cluster->new('standby');
 
 $primary->backup('base');
 $standby->init_from_backup($primary, 'base', has_streaming => 1);
-$standby->append_conf('postgresql.conf', "shared_buffers = 6MB\nmax_standby_streaming_delay = 200ms");
+$standby->append_conf('postgresql.conf',
+	"shared_buffers = 6MB\nmax_standby_streaming_delay = 200ms");
 $standby->start;
 configure($primary, synchronous_standby_names => 'standby');
 
@@ -36,10 +40,13 @@ do { $torture->await_commits(1500) } while time < $end && !$torture->crowd->faul
 $changers->stop;
 is(join("\n", $changers->faults), '', 'the primary meets no fault');
 
-sql($primary, "SELECT bpreplace_create_pool('late', '256kB', policy => 'lirs'), bpreplace_assign('accounts', 'late'),
+sql($primary,
+	"SELECT bpreplace_create_pool('late', '256kB', policy => 'lirs'), bpreplace_assign('accounts', 'late'),
 	bpreplace_unassign('accounts_pkey')");
 $primary->wait_for_catchup($standby, 'replay', $primary->lsn('insert'));
-wait_until($standby, "EXISTS (SELECT FROM bpreplace_pools WHERE name = 'late' AND policy = 'lirs' AND buffers >= 32)");
+wait_until($standby,
+	"EXISTS (SELECT FROM bpreplace_pools WHERE name = 'late' AND policy = 'lirs' AND buffers >= 32)"
+);
 pass('a pool made on the primary fills on the standby');
 
 $torture->fail_over_to($standby);
@@ -47,7 +54,9 @@ $torture->await_commits(300);
 
 my %counts = $readers->stop;
 note "$counts{audits} audits and $counts{switches} switches on the standby";
-is(join("\n", $readers->faults), '', "the standby's readers meet no fault, before or after its promotion");
-cmp_ok($counts{$_}, '>', 1, "the standby saw $_") for 'audits', 'switches', 'verifications under load';
+is(join("\n", $readers->faults),
+	'', "the standby's readers meet no fault, before or after its promotion");
+cmp_ok($counts{$_}, '>', 1, "the standby saw $_")
+  for 'audits', 'switches', 'verifications under load';
 $torture->check;
 done_testing();

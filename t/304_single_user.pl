@@ -23,9 +23,15 @@ sub alone
 	my $output;
 
 	IPC::Run::run(
-		[ 'postgres', '--single', '-D', $node->data_dir, '-c', 'exit_on_error=on', '-c', "bpreplace.policy=$policy", 'postgres' ],
-		'<', \$commands, '>&', \$output)
-	  or return "failed: $output";
+		[
+			'postgres', '--single', '-D', $node->data_dir,
+			'-c', 'exit_on_error=on', '-c', "bpreplace.policy=$policy",
+			'postgres'
+		],
+		'<',
+		\$commands,
+		'>&',
+		\$output) or return "failed: $output";
 	return $output;
 }
 
@@ -33,21 +39,27 @@ my $lowest = 1;
 for my $policy (@policies)
 {
 	$lowest++;
-	like(alone($policy, <<~'SQL'), qr/result = "\($policy,t,t,$lowest,500\)"/, "$policy works alone");
+	like(
+		alone($policy,
+			<<~'SQL'), qr/result = "\($policy,t,t,$lowest,500\)"/, "$policy works alone");
 		UPDATE pages SET id = id + 1
 		VACUUM pages
 		SELECT (policy, evictions > 500, bpreplace_verify(), min, count) AS result FROM bpreplace_stats, (SELECT min(id), count(*) FROM pages) p
 		SQL
 }
 
-like(alone('adaptive', <<~'SQL'), qr/\A(?!failed).*worker is not running/s, 'changing pools warns, and does not wait');
+like(
+	alone('adaptive',
+		<<~'SQL'), qr/\A(?!failed).*worker is not running/s, 'changing pools warns, and does not wait');
 	SELECT bpreplace_create_pool('new')
 	ALTER TABLE pages RENAME TO renamed
 	SELECT count(*) FROM bpreplace_pools
 	SQL
 
 $node->start;
-is( sql($node, "SELECT string_agg(name, ' ' ORDER BY name) FROM bpreplace_pools; SELECT relation, pool FROM bpreplace_assignments"),
+is( sql($node,
+		"SELECT string_agg(name, ' ' ORDER BY name) FROM bpreplace_pools; SELECT relation, pool FROM bpreplace_assignments"
+	),
 	"default new old\nrenamed|old",
 	'the changes take effect at the next normal start');
 $node->stop;

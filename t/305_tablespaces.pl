@@ -8,7 +8,11 @@ use BpreplaceTest qw(sql set_policy main_policies);
 use Test::More;
 use Torture;
 
-my $torture = Torture->new('moving', writers => 4, megabytes => 4, expects => undef,
+my $torture = Torture->new(
+	'moving',
+	writers => 4,
+	megabytes => 4,
+	expects => undef,
 	settings => { allow_in_place_tablespaces => 'on' });
 my $node = $torture->node;
 
@@ -33,9 +37,12 @@ for my $policy (main_policies($node))
 
 	set_policy($node, $policy);
 	$node->safe_psql('mover', 'UPDATE kept SET moves = moves + 1');
-	sql($node, "ALTER DATABASE mover SET TABLESPACE $tablespace; ALTER TABLE accounts SET TABLESPACE $tablespace");
-	is($node->safe_psql('mover', 'SELECT sum(moves), bpreplace_verify() FROM kept'),
-		$moves * 1000 . '|t', "$policy: the rows arrive in $tablespace");
+	sql($node,
+		"ALTER DATABASE mover SET TABLESPACE $tablespace; ALTER TABLE accounts SET TABLESPACE $tablespace"
+	);
+	is( $node->safe_psql('mover', 'SELECT sum(moves), bpreplace_verify() FROM kept'),
+		$moves * 1000 . '|t',
+		"$policy: the rows arrive in $tablespace");
 	is(pools_of($node, 'mover', 'kept'), 'keep', "$policy: and stay in their pool");
 }
 

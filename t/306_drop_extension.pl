@@ -13,14 +13,18 @@ my $node = $torture->node;
 # Assignments follow renames and drops, so such DDL reads the extension's tables.
 my $renamer = {
 	step => sub {
-		shift->rows('CREATE TABLE a (id int); ALTER TABLE a RENAME TO b; DROP TABLE b;
+		shift->rows(
+			'CREATE TABLE a (id int); ALTER TABLE a RENAME TO b; DROP TABLE b;
 			ALTER TABLE assigned RENAME TO renamed; ALTER TABLE renamed RENAME TO assigned');
 		return 'renames';
 	},
 	pause => 0.005,
 };
 my $reader = {
-	step => sub { shift->rows('TABLE bpreplace_stats; TABLE bpreplace_pools; SELECT bpreplace_verify()'); return 'reads' },
+	step => sub {
+		shift->rows('TABLE bpreplace_stats; TABLE bpreplace_pools; SELECT bpreplace_verify()');
+		return 'reads';
+	},
 	pause => 0.02,
 	expects => qr/^(?:42P01|42883|XX000 (?:cache lookup failed|could not open relation with OID))/,
 };

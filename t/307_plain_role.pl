@@ -35,7 +35,8 @@ sub members
 	return @members ? @members : die "no members in $catalog where $condition\n";
 }
 
-my $call = "format('SELECT %I(%s)', proname, regexp_replace(oidvectortypes(proargtypes), '(\\w+)', 'NULL::\\1', 'g'))";
+my $call =
+  "format('SELECT %I(%s)', proname, regexp_replace(oidvectortypes(proargtypes), '(\\w+)', 'NULL::\\1', 'g'))";
 my @reads = members('pg_class', "'TABLE ' || relname", "relkind = 'v'");
 my @calls = members('pg_proc', $call, 'true');
 my @changes = (
@@ -48,20 +49,32 @@ my @changes = (
 sub allowed
 {
 	my ($role, @queries) = @_;
-	return join "\n", grep { error_for($role, "BEGIN; $_" =~ s/BEGIN; ALTER/ALTER/r) !~ /permission denied|must be owner/ } @queries;
+	return join "\n", grep {
+		error_for($role, "BEGIN; $_" =~ s/BEGIN; ALTER/ALTER/r) !~ /permission denied|must be owner/
+	} @queries;
 }
 
 is(allowed('plain', @reads, @calls, @changes), '', 'a plain role may neither look nor change');
 is(allowed('watcher', @changes), '', 'pg_monitor may change nothing');
 is(error_for('watcher', join ';', grep { !/trace/ } @reads), '', 'but may look');
-is(sql($node, "SELECT count(*) FROM pg_settings WHERE name ~ '^bpreplace' AND context = 'user'"), 0, 'no setting is open to users');
-like(error_for('plain', 'CREATE EXTENSION bpreplace', 'own'), qr/permission denied/, "a database's owner cannot install it");
+is(sql($node, "SELECT count(*) FROM pg_settings WHERE name ~ '^bpreplace' AND context = 'user'"),
+	0, 'no setting is open to users');
+like(
+	error_for('plain', 'CREATE EXTENSION bpreplace', 'own'),
+	qr/permission denied/,
+	"a database's owner cannot install it");
 
-is(error_for('plain', 'INSERT INTO mine.t VALUES (1); VACUUM FULL mine.t; ALTER TABLE mine.t RENAME TO u'),
-	'', 'it can use and rename its assigned table');
-is(sql($node, 'SELECT relation, pool FROM bpreplace_assignments'), 'mine.u|keep', 'which stays assigned');
-is(error_for('plain', 'DROP TABLE mine.u') . sql($node, 'SELECT count(*) FROM bpreplace_assignments'),
-	0, 'and can drop it, with its assignment');
+is( error_for(
+		'plain',
+		'INSERT INTO mine.t VALUES (1); VACUUM FULL mine.t; ALTER TABLE mine.t RENAME TO u'),
+	'',
+	'it can use and rename its assigned table');
+is(sql($node, 'SELECT relation, pool FROM bpreplace_assignments'),
+	'mine.u|keep', 'which stays assigned');
+is( error_for('plain', 'DROP TABLE mine.u')
+	  . sql($node, 'SELECT count(*) FROM bpreplace_assignments'),
+	0,
+	'and can drop it, with its assignment');
 $node->command_ok([ 'pg_dump', '-U', 'plain', 'postgres' ], 'and can run pg_dump');
 
 $node->stop;

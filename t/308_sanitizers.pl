@@ -33,6 +33,7 @@ is(sql($node, <<~'SQL') =~ s/.*\n//sr, 't|t', 'valgrind: a pool fills and turns 
 	SELECT misses > 100, bpreplace_verify() FROM bpreplace_pools WHERE name = 'small';
 	SQL
 $node->stop;
-like(slurp_file($node->data_dir . '/postmaster.opts'), qr/postgres\.real/, 'valgrind: the wrapper started the server');
+like(slurp_file($node->data_dir . '/postmaster.opts'),
+	qr/postgres\.real/, 'valgrind: the wrapper started the server');
 is(join("\n", log_faults($node)), '', 'valgrind: nothing to report');
 done_testing();

@@ -23,10 +23,11 @@ sub bytes_per_buffer
 {
 	my ($buffers) = @_;
 	my ($with, $without) = map {
-		(run_command(
+		(   run_command(
 				[
-					'postgres', '-D', $node->data_dir, '-C', 'shared_memory_size',
-					'-c', "shared_buffers=$buffers", '-c', "shared_preload_libraries=$_"
+					'postgres', '-D', $node->data_dir, '-C',
+					'shared_memory_size', '-c', "shared_buffers=$buffers", '-c',
+					"shared_preload_libraries=$_"
 				]))[0]
 	} 'bpreplace', '';
 
@@ -39,6 +40,9 @@ for my $terabytes (0.5, 1, 2, 4)
 {
 	my $bytes = bytes_per_buffer($terabytes * 2**27);
 
-	cmp_ok(abs($bytes - $usual), '<', 1, sprintf '%s TB take %.1f bytes a buffer, as 64 GB do', $terabytes, $bytes);
+	cmp_ok(
+		abs($bytes - $usual),
+		'<', 1, sprintf '%s TB take %.1f bytes a buffer, as 64 GB do',
+		$terabytes, $bytes);
 }
 done_testing();

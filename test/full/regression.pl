@@ -14,7 +14,8 @@ $catalogue->stop;
 
 for my $case (selected(@policies, 'pools'))
 {
-	my $node = start_small_server("regression_$case", $case eq 'pools' ? () : ('bpreplace.policy' => $case));
+	my $node =
+	  start_small_server("regression_$case", $case eq 'pools' ? () : ('bpreplace.policy' => $case));
 
 	# The suite would notice the extension in its own database, which therefore stays in "default".
 	sql($node, <<~'SQL') if $case eq 'pools';

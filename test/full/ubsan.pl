@@ -10,7 +10,8 @@ use Torture;
 local $ENV{PATH} = with_ubsan('-O1');
 like(canary_report('canary_shift', 40), qr/runtime error: shift exponent/, 'UBSan is watching');
 
-my $torture = Torture->new('ubsan', seed => $ENV{SEED} || 1, writers => 20, megabytes => 8, pace => 0.4);
+my $torture =
+  Torture->new('ubsan', seed => $ENV{SEED} || 1, writers => 20, megabytes => 8, pace => 0.4);
 $torture->add_writers;
 $torture->add_nuisances;
 $torture->deal_blows($ENV{DURATION} || 180);

@@ -8,12 +8,26 @@ use Test::More;
 use Torture;
 
 local $ENV{PATH} = with_memcheck();
-like(canary_report('canary_read', 104), qr/Invalid read of size 1/, 'valgrind knows the bounds of palloc()');
+like(
+	canary_report('canary_read', 104),
+	qr/Invalid read of size 1/,
+	'valgrind knows the bounds of palloc()');
 
-my $torture = Torture->new('valgrind', seed => $ENV{SEED} || 1, writers => 2, megabytes => 3, pace => 2,
-	signal_pause => 4, patience => 600, settings => { autovacuum_naptime => 60 });
+my $torture = Torture->new(
+	'valgrind',
+	seed => $ENV{SEED} || 1,
+	writers => 2,
+	megabytes => 3,
+	pace => 2,
+	signal_pause => 4,
+	patience => 600,
+	settings => { autovacuum_naptime => 60 });
 $torture->add_writers;
 $torture->add_nuisances;
-$torture->deal_blows($ENV{DURATION} || 300, 'spell of failing writes', 'immediate shutdown', 'fast shutdown');
+$torture->deal_blows(
+	$ENV{DURATION} || 300,
+	'spell of failing writes',
+	'immediate shutdown',
+	'fast shutdown');
 $torture->check_thoroughly;
 done_testing();

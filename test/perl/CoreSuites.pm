@@ -14,7 +14,8 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
-our @EXPORT_OK = qw(start_small_server check_regression check_isolation check_suite suites_in contrib_suites);
+our @EXPORT_OK =
+  qw(start_small_server check_regression check_isolation check_suite suites_in contrib_suites);
 
 my $tree = $ENV{BPREPLACE_CORE_TREE};
 
@@ -42,7 +43,11 @@ sub count_tests
 sub start_small_server
 {
 	my ($name, %settings) = @_;
-	return start_server($name, %small_pool, autovacuum => 'on', max_prepared_transactions => 10, %settings);
+	return start_server(
+		$name, %small_pool,
+		autovacuum => 'on',
+		max_prepared_transactions => 10,
+		%settings);
 }
 
 # Stops the server.
@@ -52,12 +57,15 @@ sub check_schedule
 	my $name = $node->name;
 	my $results = $node->basedir;
 	my ($passed, $output) = capture(
-		$program, '--bindir=', '--host=' . $node->host, '--port=' . $node->port,
-		"--dlpath=$tree/src/test/regress", "--inputdir=$suite", "--outputdir=$results", @arguments);
+		$program, '--bindir=',
+		'--host=' . $node->host,
+		'--port=' . $node->port,
+		"--dlpath=$tree/src/test/regress",
+		"--inputdir=$suite", "--outputdir=$results", @arguments);
 
 	ok($passed && count_tests($output), "$name: " . count_tests($output) . ' tests pass')
 	  or diag $output, map { slurp_file($_) } grep { -e } glob "$results/regression.diffs";
-	is( sql($node, <<~'SQL'), 't|t', "$name: the policy was at work, and is consistent");
+	is(sql($node, <<~'SQL'), 't|t', "$name: the policy was at work, and is consistent");
 		SELECT policy = current_setting('bpreplace.policy') AND evictions > 100, bpreplace_verify()
 		FROM bpreplace_stats
 		SQL
@@ -71,8 +79,7 @@ sub check_regression
 	my ($node) = @_;
 	my $suite = "$tree/src/test/regress";
 
-	return check_schedule($node, $ENV{PG_REGRESS}, $suite,
-		"--schedule=$suite/parallel_schedule");
+	return check_schedule($node, $ENV{PG_REGRESS}, $suite, "--schedule=$suite/parallel_schedule");
 }
 
 # Without names, all of the isolation tests.
@@ -81,10 +88,13 @@ sub check_isolation
 	my @names = @_;
 	my $suite = "$tree/src/test/isolation";
 
-	@names = ("--schedule=$suite/isolation_schedule", 'prepared-transactions', 'prepared-transactions-cic')
-	  unless @names;
-	return check_schedule(start_small_server('isolation'),
-		dirname($ENV{PG_REGRESS}) . '/../isolation/pg_isolation_regress', $suite, @names);
+	@names = (
+		"--schedule=$suite/isolation_schedule",
+		'prepared-transactions', 'prepared-transactions-cic') unless @names;
+	return check_schedule(
+		start_small_server('isolation'),
+		dirname($ENV{PG_REGRESS}) . '/../isolation/pg_isolation_regress',
+		$suite, @names);
 }
 
 # Nothing is built, and the programs are those in PATH.
@@ -113,7 +123,9 @@ sub suites_in
 {
 	my ($directory) = @_;
 
-	return ((make_variable($directory, 'REGRESS') || make_variable($directory, 'ISOLATION') ? $directory : ()),
+	return (
+		(        make_variable($directory, 'REGRESS')
+			  || make_variable($directory, 'ISOLATION') ? $directory : ()),
 		map { "$directory/t/" . basename($_) } glob "$tree/$directory/t/*.pl");
 }
 
@@ -142,7 +154,8 @@ sub run_suite
 	my %settings = (%small_pool, shared_preload_libraries => 'bpreplace');
 	local $ENV{PG_TEST_NOCLEAN} = 1;
 
-	system_or_bail('initdb', '--auth=trust', '--no-sync', '--lc-messages=C', $template) unless -d $template;
+	system_or_bail('initdb', '--auth=trust', '--no-sync', '--lc-messages=C', $template)
+	  unless -d $template;
 	append_to_file($config, join '', map { "$_ = '$settings{$_}'\n" } sort keys %settings);
 	keep_preloaded($file ? "$tree/$suite" : glob "$tree/$directory/*.conf");
 	return make_in($directory, 'check', "TEMP_CONFIG=$config",
@@ -154,10 +167,12 @@ sub servers_had_bpreplace
 {
 	my ($suite) = @_;
 	my ($directory, $file) = $suite =~ m{^(.*?)(?:/(t/.*))?$};
-	my @evidence = $file
+	my @evidence =
+	  $file
 	  ? map { (capture('postgres', '-C', 'shared_preload_libraries', '-D', dirname($_)))[1] }
 	  glob "$tree/$directory/tmp_check/*/pgdata/postmaster.opts"
-	  : map { slurp_file($_) } grep { -e } glob "$tree/$directory/{log,output_iso/log}/postmaster.log";
+	  : map { slurp_file($_) }
+	  grep { -e } glob "$tree/$directory/{log,output_iso/log}/postmaster.log";
 
 	return !grep { !/bpreplace/ } @evidence;
 }
@@ -171,10 +186,15 @@ sub check_suite
   SKIP:
 	{
 		skip "$suite: $1", 1 if $passed && $output =~ /skipped: (.*)/;
-		return if ok($passed && count_tests($output) && servers_had_bpreplace($suite),
+		return
+		  if ok($passed && count_tests($output) && servers_had_bpreplace($suite),
 			"$suite: " . count_tests($output) . ' tests pass');
-		diag $output, map { slurp_file($_) } grep { -e } glob "$tree/$directory/{.,output_iso}/regression.diffs";
-		system_log('cp', '-R', "$tree/$directory/tmp_check/log",
+		diag $output,
+		  map { slurp_file($_) }
+		  grep { -e } glob "$tree/$directory/{.,output_iso}/regression.diffs";
+		system_log(
+			'cp', '-R',
+			"$tree/$directory/tmp_check/log",
 			"$PostgreSQL::Test::Utils::log_path/" . $suite =~ s/\W/_/gr);
 	}
 	return;

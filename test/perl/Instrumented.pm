@@ -32,10 +32,19 @@ sub with_ubsan
 	delete @ENV{qw(MAKEFLAGS MAKELEVEL)};
 	mkdir $source;
 	system_or_bail('cp', '-R', qw(Makefile bpreplace.control pgext test), $source);
-	system_or_bail('make', '-C', $source, "PG_CONFIG=$server/bin/pg_config", '--always-make',
+	system_or_bail(
+		'make',
+		'-C',
+		$source,
+		"PG_CONFIG=$server/bin/pg_config",
+		'--always-make',
 		"COPT=$optimisation -fno-wrapv -fsanitize=undefined,float-cast-overflow -fno-sanitize-recover=all",
-		'bpreplace.so', 'build/canary.so');
-	system_or_bail('cp', '--remove-destination', "$source/bpreplace.so", "$source/build/canary.so", "$server/lib");
+		'bpreplace.so',
+		'build/canary.so');
+	system_or_bail(
+		'cp', '--remove-destination',
+		"$source/bpreplace.so", "$source/build/canary.so",
+		"$server/lib");
 	return "$server/bin:$ENV{PATH}";
 }
 

@@ -32,9 +32,19 @@ my %blows = (
 	'spell of failing writes' => sub { shift->_fail_writes });
 
 my @required = (
-	'commits', 'audits', 'switches', 'pools created', 'pools altered', 'pools dropped', 'assignments',
-	'tables dropped, vacuumed and truncated', 'databases dropped', 'maintenance commands',
-	'verifications under load', 'cancels', 'terminations');
+	'commits',
+	'audits',
+	'switches',
+	'pools created',
+	'pools altered',
+	'pools dropped',
+	'assignments',
+	'tables dropped, vacuumed and truncated',
+	'databases dropped',
+	'maintenance commands',
+	'verifications under load',
+	'cancels',
+	'terminations');
 
 # Options: writers, megabytes (of shared_buffers), settings, pace (a factor of all pauses),
 # signal_pause (between cancels and terminations), and those of Torture::Crowd.
@@ -71,7 +81,8 @@ sub new
 
 	srand $self->{seed};
 	$node->init(extra => ['--data-checksums']);
-	$node->append_conf('postgresql.conf', join '', map { "$_ = '$settings{$_}'\n" } sort keys %settings);
+	$node->append_conf('postgresql.conf', join '',
+		map { "$_ = '$settings{$_}'\n" } sort keys %settings);
 	$self->_start_server;
 	sql($node, 'CREATE EXTENSION bpreplace; CREATE EXTENSION pg_prewarm');
 
@@ -106,7 +117,8 @@ sub await_commits
 	my $commits = sub { sql($self->{node}, 'SELECT sum(serial) FROM writers') };
 	my $goal = $commits->() + $count;
 
-	return $self->_await('commits', sub { sleep 0.1; $self->{crowd}->faults || $commits->() >= $goal });
+	return $self->_await('commits',
+		sub { sleep 0.1; $self->{crowd}->faults || $commits->() >= $goal });
 }
 
 sub fail_over_to
@@ -132,9 +144,14 @@ sub add_nuisances
 
 	return $self->{crowd}->add(
 		$self->{ledger}->auditor(pause => 2 * $pace),
-		switcher($pace), pool_keeper(0.3 * $pace), vacuumer(4 * $pace), saboteur($self->{signal_pause} // 0.3 * $pace),
-		table_churner('churn_1', $pace), table_churner('churn_2', $pace),
-		tenant('tenant', 4 * $pace), watcher($self->{node}->basedir, $pace));
+		switcher($pace),
+		pool_keeper(0.3 * $pace),
+		vacuumer(4 * $pace),
+		saboteur($self->{signal_pause} // 0.3 * $pace),
+		table_churner('churn_1', $pace),
+		table_churner('churn_2', $pace),
+		tenant('tenant', 4 * $pace),
+		watcher($self->{node}->basedir, $pace));
 }
 
 sub _start_server
@@ -152,8 +169,10 @@ sub _restart
 	my $node = $self->{node};
 
 	$node->stop($mode);
-	$node->append_conf('postgresql.conf', 'shared_buffers = ' . int($self->{megabytes} * (96 + rand 64)));
-	$node->append_conf('postgresql.conf', 'io_method = ' . qw(sync worker) [ rand 2 ]) if $node->pg_version >= 18;
+	$node->append_conf('postgresql.conf',
+		'shared_buffers = ' . int($self->{megabytes} * (96 + rand 64)));
+	$node->append_conf('postgresql.conf', 'io_method = ' . qw(sync worker) [ rand 2 ])
+	  if $node->pg_version >= 18;
 	return $self->_start_server;
 }
 
@@ -163,8 +182,9 @@ sub _processes
 	my $postmaster = (split /\n/, slurp_file($self->{node}->data_dir . '/postmaster.pid'))[0];
 	local $SIG{__DIE__} = 'DEFAULT';
 
-	return grep { (eval { slurp_file("/proc/$_/cmdline") } // '') =~ $title } reverse split ' ',
-	  slurp_file("/proc/$postmaster/task/$postmaster/children");
+	return grep {
+		(eval { slurp_file("/proc/$_/cmdline") } // '') =~ $title
+	} reverse split ' ', slurp_file("/proc/$postmaster/task/$postmaster/children");
 }
 
 sub _await
@@ -186,7 +206,8 @@ sub _signal
 	my ($self, $signal, $title) = @_;
 	my $pid;
 
-	$self->_await("a process like $title", sub { ($pid) = $self->_processes($title) and kill $signal, $pid });
+	$self->_await("a process like $title",
+		sub { ($pid) = $self->_processes($title) and kill $signal, $pid });
 	return $pid;
 }
 
@@ -226,8 +247,12 @@ sub _fail_writes
 	my $log_start = -s $node->logfile;
 
 	append_to_file($switch, '');
-	$self->_await('a write to fail',
-		sub { sleep $self->{pace}; slurp_file($node->logfile, $log_start) =~ /could not write block/ });
+	$self->_await(
+		'a write to fail',
+		sub {
+			sleep $self->{pace};
+			slurp_file($node->logfile, $log_start) =~ /could not write block/;
+		});
 	unlink $switch or croak $!;
 	return;
 }
@@ -285,7 +310,8 @@ sub check
 	note "$counts->{$_} x $_" for grep { !/^switches to/ } sort keys %$counts;
 	is(join("\n", grep { defined } @{ $findings{$_} }[ 0 .. 19 ]), '', "$self->{name}: $_")
 	  for sort keys %findings;
-	is($counts->{'reconciled writers'}, $self->{writers}, "$self->{name}: every writer has compared its rows");
+	is($counts->{'reconciled writers'},
+		$self->{writers}, "$self->{name}: every writer has compared its rows");
 	return %$counts;
 }
 

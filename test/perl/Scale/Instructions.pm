@@ -43,10 +43,13 @@ sub measure
 
 	# valgrind names its pipes after these, which a backend overwrites with its title.
 	delete local @ENV{qw(LOGNAME USER HOST HOSTNAME)};
-	local $ENV{PATH} = with_valgrind('--tool=callgrind', '--instr-atstart=no', '--toggle-collect=ReadBuffer',
-		"--callgrind-out-file=$directory/counts.%p", "--vgdb-prefix=$directory/vgdb", '--trace-children=yes');
+	local $ENV{PATH} = with_valgrind(
+		'--tool=callgrind', '--instr-atstart=no',
+		'--toggle-collect=ReadBuffer', "--callgrind-out-file=$directory/counts.%p",
+		"--vgdb-prefix=$directory/vgdb", '--trace-children=yes');
 	my $node = start_large_server("instructions_$buffers", $buffers, jit => 'off');
-	my $connection = Torture::Connection->new(Torture::Connection::socket_of($node), patience => 1800);
+	my $connection =
+	  Torture::Connection->new(Torture::Connection::socket_of($node), patience => 1800);
 	my %costs;
 
 	fill_pool($connection, $buffers);
@@ -57,18 +60,23 @@ sub measure
 		my $seed = -keys(%costs) / 100 - 0.01;
 
 		set_policy($node, $policy);
-		sql($node, "SELECT bpreplace_create_pool('named'), bpreplace_assign('sparse', 'named')") if $in_pool;
-		$connection->rows('TABLE bpreplace_pools; SELECT bpreplace_verify(); ' . reads($buffers, $reads, 0.5));
+		sql($node, "SELECT bpreplace_create_pool('named'), bpreplace_assign('sparse', 'named')")
+		  if $in_pool;
+		$connection->rows(
+			'TABLE bpreplace_pools; SELECT bpreplace_verify(); ' . reads($buffers, $reads, 0.5));
 
 		# The first query repeats its pages, and so hardly misses. That leaves two equations to solve.
 		my $repeated = 'SELECT setseed(0.5); ' . reads($buffers, $reads, 0);
 		$connection->rows($repeated) for 1, 2;
 		my ($h1, $m1, $i1) = profile($connection, $directory, $repeated);
-		my ($h2, $m2, $i2) = profile($connection, $directory, "SELECT setseed($seed); " . reads($buffers, $reads, 0.5));
+		my ($h2, $m2, $i2) = profile($connection, $directory,
+			"SELECT setseed($seed); " . reads($buffers, $reads, 0.5));
 		my $determinant = $h1 * $m2 - $h2 * $m1;
 
-		note "$case, $buffers buffers: hits, misses and instructions are $h1 $m1 $i1, and $h2 $m2 $i2";
-		$costs{$case} = [ ($i1 * $m2 - $i2 * $m1) / $determinant, ($h1 * $i2 - $h2 * $i1) / $determinant ];
+		note
+		  "$case, $buffers buffers: hits, misses and instructions are $h1 $m1 $i1, and $h2 $m2 $i2";
+		$costs{$case} =
+		  [ ($i1 * $m2 - $i2 * $m1) / $determinant, ($h1 * $i2 - $h2 * $i1) / $determinant ];
 	}
 	undef $connection;
 	$node->stop('immediate');
@@ -86,9 +94,12 @@ sub check_flatness
 		{
 			my ($before, $after) = map { $_->{$case}[$event] } $small, $large;
 
-			ok($before > 100 && $after > 100 && $after < $before * (1 + $tolerance),
+			ok( $before > 100 && $after > 100 && $after < $before * (1 + $tolerance),
 				sprintf '%s: %.0f instructions per %s, and %.0f in ten times the buffers',
-				$case, $before, qw(hit miss) [$event], $after);
+				$case,
+				$before,
+				qw(hit miss) [$event],
+				$after);
 		}
 	}
 	return;

@@ -20,7 +20,8 @@ sub require_memory
 	my ($megabytes) = @_;
 	my ($available) = map { int $_ / 1024 } slurp_file('/proc/meminfo') =~ /^MemAvailable: *(\d+)/m;
 
-	croak "this needs $megabytes MB of memory, and $available MB are available" if $available < $megabytes;
+	croak "this needs $megabytes MB of memory, and $available MB are available"
+	  if $available < $megabytes;
 	return;
 }
 
@@ -38,7 +39,8 @@ sub start_large_server
 		my $file = $segment ? "$path.$segment" : $path;
 
 		append_to_file($file, '');
-		truncate $file, 8192 * min($blocks_per_file, 3 * $buffers - $segment * $blocks_per_file) or croak $!;
+		truncate $file, 8192 * min($blocks_per_file, 3 * $buffers - $segment * $blocks_per_file)
+		  or croak $!;
 	}
 	return $node;
 }

@@ -37,7 +37,8 @@ sub populate
 	}
 
 	# The table of counts is set-associative, so a few are lost long before it is full.
-	my $counted = sql($node, "SELECT count(*) FROM bpreplace_relations WHERE relation::text LIKE 'many%' AND hits > 0");
+	my $counted = sql($node,
+		"SELECT count(*) FROM bpreplace_relations WHERE relation::text LIKE 'many%' AND hits > 0");
 	cmp_ok($counted, '>=', 0.99 * $relations, "$counted of $relations relations have counts");
 	return @open;
 }
@@ -67,7 +68,8 @@ sub time_view
 		1000 * (time - $start);
 	} 1 .. $times;
 
-	note sprintf '%-40s median %7.1f ms, longest of %d %7.1f ms', $view, $milliseconds[ $times / 2 ], $times, $milliseconds[-1];
+	note sprintf '%-40s median %7.1f ms, longest of %d %7.1f ms', $view,
+	  $milliseconds[ $times / 2 ], $times, $milliseconds[-1];
 	return;
 }
 
@@ -80,7 +82,8 @@ sub switch_policy
 
 	$connection->rows("ALTER SYSTEM SET bpreplace.policy = '$policy'");
 	$worker ? kill 'HUP', $worker : $connection->rows('SELECT pg_reload_conf()');
-	until (slurp_file($node->logfile, $log_start) =~ /handed the cached pages over to policy "$policy"/)
+	until (slurp_file($node->logfile, $log_start) =~
+		  /handed the cached pages over to policy "$policy"/)
 	{
 		croak "no switch to $policy" if time > $deadline;
 		sleep 0.02;
@@ -92,11 +95,18 @@ sub switch_policy
 sub events
 {
 	my ($node, $connection, $policies, $pooled_policies) = @_;
-	my $query = sub { my @queries = @_; sub { $connection->rows($_) for @queries } };
+	my $query = sub {
+		my @queries = @_;
+		sub { $connection->rows($_) for @queries }
+	};
 	my $change = sub { $query->("SELECT $_[0]", 'TABLE bpreplace_pools') };
 	my $worker = worker_pid($node);
-	my $switch = sub { my @arguments = @_; sub { switch_policy($node, $connection, @arguments) } };
-	my $idle_reload = [ 'a reload that changes nothing', $query->('SELECT pg_reload_conf(), pg_sleep(1.5)') ];
+	my $switch = sub {
+		my @arguments = @_;
+		sub { switch_policy($node, $connection, @arguments) }
+	};
+	my $idle_reload =
+	  [ 'a reload that changes nothing', $query->('SELECT pg_reload_conf(), pg_sleep(1.5)') ];
 
 	return (
 		[ 'nothing', $query->('SELECT pg_sleep(3)') ],
@@ -106,14 +116,27 @@ sub events
 		[ 'bpreplace_verify()', $query->('SELECT bpreplace_verify()') ],
 		[ 'the first pool', $change->("bpreplace_create_pool('first')") ],
 		[ 'nearly all pages move to it', $change->("bpreplace_assign('sparse', 'first')") ],
-		[ '15 more pools', $change->("bpreplace_create_pool('p' || g) FROM generate_series(1, 15) g") ],
-		[ '150 tables move to those', $change->("bpreplace_assign(('many_' || g || '_' || h)::regclass, 'p' || g)
-			FROM generate_series(1, 15) g, generate_series(1, 10) h") ],
+		[
+			'15 more pools',
+			$change->("bpreplace_create_pool('p' || g) FROM generate_series(1, 15) g")
+		],
+		[
+			'150 tables move to those',
+			$change->(
+				"bpreplace_assign(('many_' || g || '_' || h)::regclass, 'p' || g)
+			FROM generate_series(1, 15) g, generate_series(1, 10) h")
+		],
 		(map { [ "switch to $_, with pools", $switch->($_, $worker) ] } @$pooled_policies),
 		[ "a pool's own policy", $change->("bpreplace_alter_pool('first', policy => 'car')") ],
 		[ 'bpreplace_verify(), with pools', $query->('SELECT bpreplace_verify()') ],
-		[ 'the views, with pools', sub { time_view($connection, $_, 100) for qw(bpreplace_stats bpreplace_pools) } ],
-		[ 'the last pool is dropped', $change->("bpreplace_drop_pool(name) FROM bpreplace_pools WHERE name <> 'default'") ]);
+		[
+			'the views, with pools',
+			sub { time_view($connection, $_, 100) for qw(bpreplace_stats bpreplace_pools) }
+		],
+		[
+			'the last pool is dropped',
+			$change->("bpreplace_drop_pool(name) FROM bpreplace_pools WHERE name <> 'default'")
+		]);
 }
 
 sub time_events
@@ -135,9 +158,11 @@ sub time_events
 	for my $span (@spans)
 	{
 		my ($name, $start, $end) = @$span;
-		my $longest = max 0.001, map { $_->[1] - $_->[0] } grep { $_->[0] < $end && $_->[1] > $start } @slow;
+		my $longest = max 0.001,
+		  map { $_->[1] - $_->[0] } grep { $_->[0] < $end && $_->[1] > $start } @slow;
 
-		note sprintf '%-40s took %5.1f s, longest query %7.1f ms', $name, $end - $start - 0.1, 1000 * $longest;
+		note sprintf '%-40s took %5.1f s, longest query %7.1f ms', $name, $end - $start - 0.1,
+		  1000 * $longest;
 	}
 	return;
 }
@@ -148,8 +173,10 @@ sub run_all_at_once
 	my $script = $node->basedir . '/reads.sql';
 
 	append_to_file($script, reads($buffers, 5, 0.25));
-	$node->command_like([ 'pgbench', '-n', '-c', $connections, '-t', 10, '-f', $script, 'postgres' ],
-		qr{processed: (${connections}0)/\1}, "$connections clients at once");
+	$node->command_like(
+		[ 'pgbench', '-n', '-c', $connections, '-t', 10, '-f', $script, 'postgres' ],
+		qr{processed: (${connections}0)/\1},
+		"$connections clients at once");
 	return;
 }
 
@@ -158,7 +185,10 @@ sub run_all_at_once
 sub measure_scale
 {
 	my (%size) = @_;
-	my $node = start_large_server('scale', $size{buffers}, max_connections => $size{connections} + 20, jit => 'off');
+	my $node = start_large_server(
+		'scale', $size{buffers},
+		max_connections => $size{connections} + 20,
+		jit => 'off');
 	my $file = $node->basedir . '/slow_queries';
 	my $crowd = Torture::Crowd->new($node);
 	my @idle = populate($node, $size{connections}, $size{relations});
@@ -171,18 +201,25 @@ sub measure_scale
 	sleep $size{warm_up};
 
 	time_view($connection, $_, 100) for qw(bpreplace_stats bpreplace_locks bpreplace_forecast);
-	time_events($file,
+	time_events(
+		$file,
 		events($node, $connection, @size{qw(policies pooled_policies)}),
-		map { my $view = $_; [ "reading $view", sub { time_view($connection, $view, 1) } ] }
-		  qw(bpreplace_relations bpreplace_buffers));
+		map {
+			my $view = $_;
+			[ "reading $view", sub { time_view($connection, $view, 1) } ]
+		} qw(bpreplace_relations bpreplace_buffers));
 
 	my %counts = $crowd->stop;
-	ok($counts{queries} && !$crowd->faults, "$counts{queries} timed queries met no error") or diag $crowd->faults;
+	ok($counts{queries} && !$crowd->faults, "$counts{queries} timed queries met no error")
+	  or diag $crowd->faults;
 
 	@idle = ();
-	sleep 0.1 while $connection->value("SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend'") > 1;
+	sleep 0.1
+	  while $connection->value(
+		"SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend'") > 1;
 	run_all_at_once($node, $size{buffers}, $size{connections});
-	is(sql($node, 'SELECT bpreplace_verify(), evictions > 0 FROM bpreplace_stats'), 't|t', 'the policy is consistent');
+	is(sql($node, 'SELECT bpreplace_verify(), evictions > 0 FROM bpreplace_stats'),
+		't|t', 'the policy is consistent');
 	$node->stop('immediate');
 	return;
 }

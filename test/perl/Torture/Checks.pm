@@ -15,7 +15,8 @@ sub output_if_failed
 	my @command = @_;
 	my $output = '';
 
-	return IPC::Run::run(\@command, '>&', \$output, IPC::Run::timeout(10 * $PostgreSQL::Test::Utils::timeout_default))
+	return IPC::Run::run(\@command, '>&', \$output,
+		IPC::Run::timeout(10 * $PostgreSQL::Test::Utils::timeout_default))
 	  ? ()
 	  : "$command[0] failed: $output";
 }
@@ -23,8 +24,10 @@ sub output_if_failed
 sub amcheck_faults
 {
 	my ($node) = @_;
-	return output_if_failed('pg_amcheck', '--install-missing', '--heapallindexed', '--parent-check',
-		'--host', $node->host, '--port', $node->port, 'postgres');
+	return output_if_failed(
+		'pg_amcheck', '--install-missing', '--heapallindexed', '--parent-check',
+		'--host', $node->host, '--port', $node->port,
+		'postgres');
 }
 
 # The pools in effect must be those that are stored, so only "postgres" may have any.
@@ -57,8 +60,10 @@ my $alarming = join '|',
   'was not closed', 'leak', 'invalid page', 'verification failed',
   'bpreplace \w+ (?:WARNING|ERROR|FATAL):';
 my $excused = join '|',
-  'due to (?:user request|administrator command|lock timeout)', 'could not write block', 'deadlock detected',
-  'database \S+ does not exist', 'cannot connect to invalid database', 'because of crash of another',
+  'due to (?:user request|administrator command|lock timeout)', 'could not write block',
+  'deadlock detected',
+  'database \S+ does not exist', 'cannot connect to invalid database',
+  'because of crash of another',
   'due to immediate shutdown', 'conflict with recovery';
 
 # Only the processes that we killed may have died, and ours may complain only of what we did to them.
@@ -67,7 +72,8 @@ sub log_faults
 	my ($node, @killed) = @_;
 	my $ours = join '|', @killed;
 
-	return grep { /$alarming/ && !/$excused|\(PID (?:$ours)\) was terminated by signal 9/ } split /\n/,
+	return
+	  grep { /$alarming/ && !/$excused|\(PID (?:$ours)\) was terminated by signal 9/ } split /\n/,
 	  slurp_file($node->logfile);
 }
 

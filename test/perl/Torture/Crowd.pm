@@ -45,8 +45,11 @@ sub direct_to
 sub connection
 {
 	my ($self, %options) = @_;
-	return Torture::Connection->new("$self->{directory}/socket",
-		patience => $self->{patience}, application_name => 'crowd', %options);
+	return Torture::Connection->new(
+		"$self->{directory}/socket",
+		patience => $self->{patience},
+		application_name => 'crowd',
+		%options);
 }
 
 sub add
@@ -73,7 +76,8 @@ sub add
 sub _report
 {
 	my ($self, $kind, $text) = @_;
-	return append_to_file("$self->{directory}/report", "$kind " . substr($text =~ s/\s+/ /gr, 0, 500) . "\n");
+	return append_to_file("$self->{directory}/report",
+		"$kind " . substr($text =~ s/\s+/ /gr, 0, 500) . "\n");
 }
 
 sub _play
@@ -91,7 +95,8 @@ sub _play
 		my $succeeded = eval {
 			$connection //= $self->connection(%{ $role->{connect} // {} });
 			$connected_at = time;
-			$self->{counts}{$_}++ for map { $_->($connection, $self) } grep { defined } @$role{@tasks};
+			$self->{counts}{$_}++
+			  for map { $_->($connection, $self) } grep { defined } @$role{@tasks};
 			$finished = $stopping;
 			1;
 		};
@@ -100,7 +105,8 @@ sub _play
 			my $error = $@;
 
 			die $error unless grep { $_ && $error =~ $_ } $self->{expects}, $role->{expects};
-			die "hang of the server: $error" if !$connection && time - $connected_at > $self->{patience};
+			die "hang of the server: $error"
+			  if !$connection && time - $connected_at > $self->{patience};
 			$self->{counts}{ 'errors ' . substr $error, 0, 5 }++;
 			sleep rand 1 unless $connection;
 			undef $connection;

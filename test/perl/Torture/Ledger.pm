@@ -72,12 +72,14 @@ sub _writer
 	my $step = sub {
 		my ($connection) = @_;
 		my $first = int($owned * rand()**3);
-		my ($from, $to) = map { $_ % $owned * $self->{writers} + $id } $first, $first + 1 + int rand $owned - 1;
+		my ($from, $to) = map { $_ % $owned * $self->{writers} + $id } $first,
+		  $first + 1 + int rand $owned - 1;
 		my $amount = 1 + int rand 1000;
 		my $note = rand() < 0.05 ? 9000 : 100;
 		my $commit = rand() < 0.9;
 		my $next = $serial + 1;
-		my %after = ($from => ($balances{$from} // 0) - $amount, $to => ($balances{$to} // 0) + $amount);
+		my %after =
+		  ($from => ($balances{$from} // 0) - $amount, $to => ($balances{$to} // 0) + $amount);
 
 		%in_doubt = %after if $commit;
 		my @rows = $connection->rows(<<~"SQL" . ($commit ? 'COMMIT' : 'ROLLBACK'));
@@ -104,7 +106,8 @@ sub _writer
 
 		expect("receipts of writer $id", pop @rows, min($serial, $receipts_kept));
 		expect("balances of writer $id",
-			"@rows", join ' ', map { "$_|$balances{$_}" } sort { $a <=> $b } grep { $balances{$_} } keys %balances);
+			"@rows", join ' ',
+			map { "$_|$balances{$_}" } sort { $a <=> $b } grep { $balances{$_} } keys %balances);
 		return 'reconciled writers';
 	};
 
@@ -124,7 +127,9 @@ sub auditor
 		my ($connection) = @_;
 		my $plan = $plans[ rand @plans ];
 
-		expect('total', $connection->value("$plan; SELECT count(*), sum(balance) FROM accounts WHERE id >= 0"),
+		expect(
+			'total',
+			$connection->value("$plan; SELECT count(*), sum(balance) FROM accounts WHERE id >= 0"),
 			"$self->{accounts}|0");
 		return 'audits';
 	};

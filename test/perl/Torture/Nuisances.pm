@@ -51,7 +51,8 @@ sub switcher
 		@waiting = shuffle(@policies, ('adaptive') x 8) unless @waiting;
 		$connection->rows(random_setting($_))
 		  for grep { rand() < (/^bpreplace\.($parameter)_/ ? 0.1 : 0.3) } @settings;
-		$connection->rows($_) for "ALTER SYSTEM SET bpreplace.policy = '$waiting[0]'", 'SELECT pg_reload_conf()';
+		$connection->rows($_)
+		  for "ALTER SYSTEM SET bpreplace.policy = '$waiting[0]'", 'SELECT pg_reload_conf()';
 		until ($connection->value('SELECT policy FROM bpreplace_stats') eq $waiting[0])
 		{
 			die "hang of the switch to $waiting[0]\n" if time > $deadline;
@@ -85,9 +86,11 @@ sub pool_change
 
 	return 'pools created', "bpreplace_create_pool('$any', $limits)"
 	  if (!@existing || rand() < 0.3) && !grep { $_ eq $any } @existing;
-	return 'all pools dropped', 'bpreplace_drop_pool(name) FROM unnest(ARRAY(SELECT name FROM bpreplace_stored_pools)) name'
+	return 'all pools dropped',
+	  'bpreplace_drop_pool(name) FROM unnest(ARRAY(SELECT name FROM bpreplace_stored_pools)) name'
 	  if rand() < 0.02;
-	return @{ pick(
+	return @{
+		pick(
 			[ 'pools altered', "bpreplace_alter_pool('$pool', $limits)" ],
 			[ 'pools altered', "bpreplace_alter_pool('$pool', $limits)" ],
 			[ 'pools dropped', "bpreplace_drop_pool('$pool')" ],
@@ -95,7 +98,8 @@ sub pool_change
 			[ 'assignments', "bpreplace_assign('$relation', '$pool')" ],
 			[ 'assignments', "bpreplace_assign_database('$pool')" ],
 			[ 'assignments undone', "bpreplace_unassign('$relation')" ],
-			[ 'assignments undone', 'bpreplace_unassign_database()' ]) };
+			[ 'assignments undone', 'bpreplace_unassign_database()' ])
+	};
 }
 
 sub pool_keeper
@@ -124,7 +128,8 @@ sub table_churner
 
 		$connection->rows($_)
 		  for "DROP TABLE IF EXISTS $table",
-		  'CREATE ' . pick('', '', 'UNLOGGED') . " TABLE $table (id int PRIMARY KEY, filler text)", $fill,
+		  'CREATE ' . pick('', '', 'UNLOGGED') . " TABLE $table (id int PRIMARY KEY, filler text)",
+		  $fill,
 		  "SELECT bpreplace_assign('$table', name) FROM bpreplace_stored_pools ORDER BY md5(name || $rows) LIMIT 1",
 		  "DELETE FROM $table WHERE id > 500",
 		  pick("VACUUM $table", "VACUUM $table", "VACUUM FULL $table", "REINDEX TABLE $table"),
@@ -147,9 +152,14 @@ sub vacuumer
 
 		$connection->rows(
 			pick(
-				'VACUUM accounts', 'VACUUM (FREEZE) receipts', 'VACUUM FULL writers',
-				'VACUUM FULL accounts', 'REINDEX TABLE accounts', 'VACUUM FULL pg_class',
-				'CHECKPOINT', "SELECT pg_prewarm('accounts')"));
+				'VACUUM accounts',
+				'VACUUM (FREEZE) receipts',
+				'VACUUM FULL writers',
+				'VACUUM FULL accounts',
+				'REINDEX TABLE accounts',
+				'VACUUM FULL pg_class',
+				'CHECKPOINT',
+				"SELECT pg_prewarm('accounts')"));
 		return 'maintenance commands';
 	};
 
@@ -168,9 +178,11 @@ sub tenant
 		  for "DROP DATABASE IF EXISTS $name WITH (FORCE)",
 		  "CREATE DATABASE $name STRATEGY " . pick(qw(wal_log file_copy));
 		my $inside = $crowd->connection(database => $name);
-		$inside->rows("CREATE EXTENSION bpreplace; SELECT bpreplace_create_pool('$name', $limits), bpreplace_assign_database('$name')")
-		  if rand() < 0.5;
-		$inside->rows("CREATE TABLE t AS SELECT g, repeat('x', 200) FROM generate_series(1, 10000) g");
+		$inside->rows(
+			"CREATE EXTENSION bpreplace; SELECT bpreplace_create_pool('$name', $limits), bpreplace_assign_database('$name')"
+		) if rand() < 0.5;
+		$inside->rows(
+			"CREATE TABLE t AS SELECT g, repeat('x', 200) FROM generate_series(1, 10000) g");
 		Torture::Ledger::expect("rows of $name", $inside->value('SELECT count(*) FROM t'), 10000);
 		$connection->rows("DROP DATABASE $name WITH (FORCE)");
 		return 'databases dropped';
