@@ -74,6 +74,7 @@ sub new
 		restart_after_crash => 'on',
 		autovacuum_naptime => 5,
 		bgwriter_delay => 20,
+		'bpreplace.balance_period' => 100,
 		log_line_prefix => '%m [%p] %b ',
 		log_statement => 'none',
 		log_min_error_statement => 'panic',

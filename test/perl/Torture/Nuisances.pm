@@ -28,7 +28,7 @@ sub random_setting
 	my $value =
 		$type eq 'bool' ? pick(qw(on off))
 	  : $type eq 'enum' ? pick(split /,/, $choices)
-	  : pick($min, $max, $type eq 'real' ? $min + rand($max - $min) : $min + int rand $max - $min);
+	  : pick($min, $max, $type eq 'real' ? $min + rand($max - $min) : $min + int(($max - $min)**rand));
 
 	return "ALTER SYSTEM SET $name = " . (rand() < 0.25 ? 'DEFAULT' : "'$value'");
 }
@@ -201,6 +201,7 @@ sub tenant
 sub watcher
 {
 	my ($directory, $pause) = @_;
+	my %shifts_seen;
 	my $step = sub {
 		my ($connection) = @_;
 
@@ -214,7 +215,8 @@ sub watcher
 			unlink "$directory/trace";
 			$connection->rows("SELECT bpreplace_trace_start('$directory/trace', '4MB')");
 		}
-		return 'verifications under load';
+		return 'verifications under load', map { 'shifts by the balancer' }
+		  grep { !$shifts_seen{$_}++ } $connection->rows('TABLE bpreplace_pool_shifts');
 	};
 
 	return { step => $step, pause => $pause };
