@@ -6,6 +6,7 @@ use warnings FATAL => 'all';
 use BpreplacePools qw(pools_of pool_column);
 use BpreplaceTest qw(start_server sql worker_pid);
 use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
 use Test::More;
 
 my $node = start_server(
@@ -151,5 +152,13 @@ is(sql($standby, $names), 'a default', 'on the standby too');
 (undef, undef, $error) = $standby->psql('postgres', "SELECT bpreplace_drop_pool('a')");
 like($error, qr/cannot execute bpreplace_drop_pool\(\) in a read-only/, 'where they cannot be changed');
 is(sql($_, 'SELECT bpreplace_verify()'), 't', 'the pools are consistent') for $node, $standby;
+
+sql($node, 'CREATE DATABASE released');
+$node->safe_psql('released', "CREATE EXTENSION bpreplace; $tools; CREATE TABLE prices AS SELECT 1 AS id;\n"
+	  . slurp_file('test/pools/data/version1.sql')
+	  . 'ALTER TABLE prices ADD PRIMARY KEY (id)');
+is(pools_of($node, 'released', qw(prices prices_pkey pg_am)), 'Keep me default tenant', 'a dump of version 1.0 loads');
+is(pool_column($node, 'Keep me', 'min_buffers') . ' ' . pool_column($node, 'tenant', 'max_buffers, policy'),
+	'128 256|2q', 'with its definitions');
 
 done_testing();

@@ -38,8 +38,9 @@
 /* The entry of InvalidOid stands for the list of databases. */
 typedef struct Database
 {
-	Oid oid;        /* hash key */
-	Survey *survey; /* NULL if it has no pools */
+	Oid oid;           /* hash key */
+	Survey *survey;    /* NULL if it has no pools */
+	uint64 entered_in; /* the number of the latest survey by then */
 	bool tried;
 	int failures; /* in a row */
 	TimestampTz tried_at;
@@ -52,6 +53,9 @@ static bool any_pending;
 
 /* The first request that waits for what is found out of date now. */
 static uint64 current_request = 1;
+
+static uint64 surveys_started;
+static bool databases_changed; /* since their list was last surveyed */
 
 static Database *loading;
 static uint64 loading_for;
@@ -77,7 +81,7 @@ enter_database(Oid oid)
 	Database *database = hash_search(databases, &oid, HASH_ENTER, &found);
 
 	if (!found)
-		*database = (Database){.oid = oid, .tried = first_pass_done};
+		*database = (Database){.oid = oid, .entered_in = surveys_started, .tried = first_pass_done};
 	return database;
 }
 
@@ -109,7 +113,7 @@ on_database_change(void)
 {
 	Database *list = find_database(InvalidOid);
 
-	list->doubtful = any_pending = true;
+	list->doubtful = databases_changed = any_pending = true;
 	if (named_pools_exist())
 		want(list, current_request);
 }
@@ -203,7 +207,7 @@ adopt_database_list(const Survey *list)
 	hash_seq_init(&scan, databases);
 	while ((database = hash_seq_search(&scan)) != NULL)
 		if (OidIsValid(database->oid) && !survey_has_relation(list, database->oid) &&
-			(database->wanted_by == 0 || database->failures > 0))
+			database->entered_in < surveys_started)
 		{
 			replace_survey(database, NULL);
 			hash_search(databases, &database->oid, HASH_REMOVE, NULL);
@@ -313,6 +317,11 @@ static bool
 start_loading(Database *database, TimestampTz now)
 {
 	static bool complained;
+	static bool listed_last;
+
+	/* Connecting to a database that has been dropped would log a FATAL. */
+	if (databases_changed && !listed_last)
+		database = find_database(InvalidOid);
 
 	if (!loader_start(database->oid))
 	{
@@ -325,6 +334,9 @@ start_loading(Database *database, TimestampTz now)
 
 	if (database->wanted_by == 0)
 		next_doubt = now + USECS_BETWEEN_DOUBTS;
+	listed_last = !OidIsValid(database->oid);
+	databases_changed &= !listed_last;
+	surveys_started++;
 	loading = database;
 	loading_for = database->wanted_by != 0 ? database->wanted_by : current_request + 1;
 	loading_since = now;
