@@ -48,7 +48,14 @@ for my $policy (all_policies($node))
 		"$policy takes over the cached pages");
 }
 
+# Or its first miss would go round the whole pool five times.
+my $counted = "SELECT count(*) FILTER (WHERE usagecount > 0) $kept_frames";
+set_policy($node, 'fifo');
+is(sql($node, $counted), 100, 'usage counts only rise under a policy');
 set_policy($node, 'stock');
+is(sql($node, $counted), 0, 'and those of cold pages are zeroed for the sweep');
+
+sql($node, "$read_kept; $read_kept");
 set_policy($node, '2q');
 is(sql($node, "SELECT DISTINCT queue $kept_frames"), 'Am', 'hot pages are handed over as hot');
 sql($node, 'SELECT count(probe_read($$flood$$, g)) FROM generate_series(0, 1499) g');

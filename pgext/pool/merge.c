@@ -200,7 +200,7 @@ put_surveys_into_effect(DatabaseSurvey *surveys, int count)
 	plan_pools(&arrangement, &roster);
 	arrangement.nfiles = merge_files(&roster, surveys, count, files);
 
-	pools_arrange(&arrangement, read_frame, is_hot_under_stock);
+	pools_arrange(&arrangement);
 	post_roster(&roster);
 	pfree(files);
 }

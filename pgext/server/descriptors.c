@@ -1,6 +1,6 @@
 /*
  * descriptors.c
- *	  Reads buffer descriptors and pages.  Nothing here changes them.
+ *	  Reads buffer descriptors and pages.  Only a usage count, which is a hint, is ever changed.
  */
 #include "postgres.h"
 
@@ -53,6 +53,14 @@ bool
 is_hot_under_stock(Frame frame)
 {
 	return BUF_STATE_GET_USAGECOUNT(pg_atomic_read_u32(&GetBufferDescriptor(frame)->state)) > 1;
+}
+
+void
+zero_usage_count(Frame frame)
+{
+	BufferDesc *descriptor = GetBufferDescriptor(frame);
+
+	UnlockBufHdr(descriptor, LockBufHdr(descriptor) & ~BUF_USAGECOUNT_MASK);
 }
 
 static Frame

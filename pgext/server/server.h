@@ -55,6 +55,7 @@ extern uint32 pool_size(void);
 extern BufferSnapshot snapshot_buffer(Frame frame);
 extern PageId read_frame(Frame frame, FileKey *file);
 extern bool is_hot_under_stock(Frame frame);
+extern void zero_usage_count(Frame frame);
 
 /* Without the tablespace, so that a file keeps its pool when its database moves. */
 static inline FileKey

@@ -29,6 +29,8 @@
 #define NAP_MILLISECONDS 1000
 #define RESTART_SECONDS 1
 
+static const Descriptors descriptors = {read_frame, is_hot_under_stock, zero_usage_count};
+
 PGDLLEXPORT void bpreplace_worker_main(Datum argument);
 
 void
@@ -51,7 +53,7 @@ register_worker(void)
 static void
 run_policy(const PolicyConfig *config)
 {
-	if (wrapper_follow_policy(config, is_hot_under_stock))
+	if (wrapper_follow_policy(config))
 		ereport(LOG, (errmsg("bpreplace handed the cached pages over to policy \"%s\"",
 							 policy_name(config->kind))));
 }
@@ -72,7 +74,7 @@ bpreplace_worker_main(Datum argument)
 	/* The postmaster sends this when a loader has ended. */
 	pqsignal(SIGUSR1, wake_up);
 	BackgroundWorkerUnblockSignals();
-	wrapper_attend();
+	wrapper_attend(&descriptors);
 	directory_start();
 	trace_writer_start();
 	board_attend();

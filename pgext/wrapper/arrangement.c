@@ -159,13 +159,13 @@ publish_seats(Seat *seats)
 
 /* Everyone uses the current map by now, so a page that comes later needs no help. */
 static void
-reassign_cached_pages(FrameReader read_frame)
+reassign_cached_pages(void)
 {
 	for (Frame frame = 0; frame < wrapper.nframes; frame++)
 	{
 		Seat seat = load_seat(wrapper.shared->seats, frame);
 		FileKey file;
-		PageId page = read_frame(frame, &file);
+		PageId page = wrapper.descriptors->read(frame, &file);
 
 		if (page != NO_PAGE && (!seat.counted || seat.member != look_up_file(file)))
 			report_reassignment(frame, page, file);
@@ -177,6 +177,8 @@ static void
 end_pooling(void)
 {
 	stop_pool_instances(ALL_POOLS);
+	if (wrapper.shared->config.kind == NULL)
+		prepare_for_sweep();
 	publish_seats(NULL);
 	wait_for_lock_free_users();
 	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
@@ -188,7 +190,7 @@ end_pooling(void)
 }
 
 void
-pools_arrange(const Arrangement *arrangement, FrameReader read_frame, FrameTest is_hot_under_stock)
+pools_arrange(const Arrangement *arrangement)
 {
 	PooledMemory *memory = (PooledMemory *) wrapper.memory;
 	PoolId ids[MAX_NAMED_POOLS];
@@ -205,7 +207,7 @@ pools_arrange(const Arrangement *arrangement, FrameReader read_frame, FrameTest 
 
 	if (!pooled)
 	{
-		stop_sole_policy(is_hot_under_stock);
+		stop_sole_policy();
 		memset(memory->seats, 0, sizeof(Seat) * wrapper.nframes);
 	}
 	define_pools(arrangement, ids);
@@ -215,7 +217,7 @@ pools_arrange(const Arrangement *arrangement, FrameReader read_frame, FrameTest 
 		__atomic_store_n(&pools->map, map, __ATOMIC_RELEASE);
 		publish_seats(memory->seats);
 		wait_for_lock_free_users();
-		reassign_cached_pages(read_frame);
+		reassign_cached_pages();
 	}
 	maintain_pool_instances(&wrapper.shared->config);
 	end_handover();

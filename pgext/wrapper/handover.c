@@ -52,7 +52,7 @@ stop_instances(InstanceSet instances)
 
 /* Frees the wrapper's memory, and notes which pages were held to be hot. */
 void
-stop_sole_policy(FrameTest is_hot_under_stock)
+stop_sole_policy(void)
 {
 	const Policy *old = sole_instance()->policy;
 
@@ -60,12 +60,24 @@ stop_sole_policy(FrameTest is_hot_under_stock)
 	stop_instances(INSTANCE_BIT(SOLE_INSTANCE));
 	for (Frame frame = 0; frame < wrapper.nframes; frame++)
 	{
-		bool hot = old == NULL ? is_hot_under_stock(frame)
+		bool hot = old == NULL ? wrapper.descriptors->is_hot(frame)
 							   : policy_page(old, frame) == frame_occupant(frame) &&
 									 policy_describe(old, frame).hot;
 
 		relaxed_store(&wrapper.frames[frame].warm, hot);
 	}
+}
+
+/*
+ * Usage counts have only risen under the policy, so core's first miss would lap the pool
+ * up to five times.  Give it the cold pages, and one now and then where all are hot.
+ */
+void
+prepare_for_sweep(void)
+{
+	for (Frame frame = 0; frame < wrapper.nframes; frame++)
+		if (!relaxed_load(&wrapper.frames[frame].warm) || frame % POLICY_MAX_STEPS == 0)
+			wrapper.descriptors->cool(frame);
 }
 
 /* Visits each slot twice, holding the lock: for its page if that is cold, then in any case. */
@@ -124,7 +136,7 @@ start_sole_policy(const PolicyConfig *config)
  * can fail or be interrupted.
  */
 bool
-wrapper_follow_policy(const PolicyConfig *config, FrameTest is_hot_under_stock)
+wrapper_follow_policy(const PolicyConfig *config)
 {
 	bool changes = !policy_configs_equal(&wrapper.shared->config, config);
 
@@ -132,7 +144,9 @@ wrapper_follow_policy(const PolicyConfig *config, FrameTest is_hot_under_stock)
 		maintain_pool_instances(config);
 	else if (changes)
 	{
-		stop_sole_policy(is_hot_under_stock);
+		stop_sole_policy();
+		if (config->kind == NULL)
+			prepare_for_sweep();
 		start_sole_policy(config);
 	}
 	return changes;

@@ -90,6 +90,7 @@ typedef struct Wrapper
 	size_t slot_size;
 	int nslots;
 	uint32 queue_mask;
+	const Descriptors *descriptors; /* in the worker */
 } Wrapper;
 
 extern Wrapper wrapper;
@@ -256,7 +257,8 @@ extern void sync_frame(Policy *policy, Frame frame);
 /* handover.c */
 extern void wait_for_lock_free_users(void);
 extern void stop_instances(InstanceSet instances);
-extern void stop_sole_policy(FrameTest is_hot_under_stock);
+extern void stop_sole_policy(void);
+extern void prepare_for_sweep(void);
 extern void start_sole_policy(const PolicyConfig *config);
 extern void end_handover(void);
 extern void visit_in_slices(Instance *instance, uint32 count,

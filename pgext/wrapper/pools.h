@@ -83,9 +83,6 @@ typedef struct FileAssignment
 	uint8 pool;
 } FileAssignment;
 
-/* What a buffer holds now, if anything. */
-typedef PageId (*FrameReader)(Frame frame, FileKey *file);
-
 typedef struct Arrangement
 {
 	bool is_balanced; /* so targets will follow a change of the limits by themselves */
@@ -96,7 +93,6 @@ typedef struct Arrangement
 } Arrangement;
 
 /* Replaces all named pools and assignments.  A pool that keeps its name keeps its state. */
-extern void pools_arrange(const Arrangement *arrangement, FrameReader read_frame,
-						  bool (*is_hot_under_stock)(Frame frame));
+extern void pools_arrange(const Arrangement *arrangement);
 
 #endif /* BPREPLACE_POOLS_H */

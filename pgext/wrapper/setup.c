@@ -150,8 +150,9 @@ on_worker_exit(int code, Datum argument)
 
 /* The caller is the background worker. */
 void
-wrapper_attend(void)
+wrapper_attend(const Descriptors *descriptors)
 {
+	wrapper.descriptors = descriptors;
 	before_shmem_exit(on_worker_exit, 0);
 	relaxed_store(&wrapper.shared->worker, MyLatch);
 }

@@ -63,10 +63,18 @@ extern Frame wrapper_upcoming_victim(uint32 position);
 /* Upkeep, by the background worker */
 typedef bool (*FrameTest)(Frame frame);
 
-extern void wrapper_attend(void);
+/* How it reaches the buffer descriptors, of which the wrapper knows nothing. */
+typedef struct Descriptors
+{
+	PageId (*read)(Frame frame, FileKey *file); /* NO_PAGE for an empty buffer */
+	FrameTest is_hot;                           /* by its usage count */
+	void (*cool)(Frame frame);                  /* zeroes that */
+} Descriptors;
+
+extern void wrapper_attend(const Descriptors *descriptors);
 extern void wrapper_wake_worker(void);
 extern void wrapper_drain_queues(void);
-extern bool wrapper_follow_policy(const PolicyConfig *config, FrameTest is_hot_under_stock);
+extern bool wrapper_follow_policy(const PolicyConfig *config);
 
 /* Inspection */
 typedef struct FrameReport
