@@ -21,7 +21,9 @@ my $looped = 'probe_read(\'looped\', g % 300)';
 # Reading a forecast waits for the worker, so each step ends a period however slow the machine is.
 sub step
 {
-	my $reads = join ' + ', @_;
+	my @reads = @_;
+	my $reads = join ' + ', @reads;
+
 	return "(SELECT count($reads) FROM generate_series(1, 3000) g) > 0
 		AND pg_sleep(0.01) IS NOT NULL AND (SELECT count(*) FROM bpreplace_pool_forecast) > 0";
 }

@@ -23,10 +23,13 @@ POLICIES = ["adaptive", "gclock_v1"]
 FIXED = "fixed"
 # The balanced runs are named after the method of forecasting that they go by.
 METHODS = ["light", "shadow"]
-SETUPS = {"random against scan": ["random", "scan"], "jumps against real": ["jumps", "real"],
-          "all four": ["random", "scan", "jumps", "real"]}
-# As in the paper, scan starts short of its cliff under GCLOCK, and jumps just beyond one.
-BUFFERS = {"random": 12_000, "scan": 6_000, "jumps": 12_000, "real": 12_000}
+# The pools' buffers at the paper's size.  Under GCLOCK, jumps lies just above a cliff, and scan
+# well below one.
+SETUPS = {
+    "random against scan": {"random": 12_000, "scan": 6_000},
+    "jumps against real": {"jumps": 12_000, "real": 12_000},
+    "all four": {"random": 12_000, "scan": 6_000, "jumps": 12_000, "real": 12_000},
+}
 # At the paper's size, which is SCALE=4, the tables take 5.5 GB.
 SCALE_OF_PAPER = 0.25
 # The paper's number of references is measured, after half as many to warm the pools up.
@@ -109,9 +112,9 @@ def _readings(output: str, npools: int) -> Iterator[tuple[int, str, int, int, in
 
 
 def _run_setup(setup: str, options: Options, site: Site, data: Path) -> Iterator[Reading]:
-    sizes = {name: _scaled(BUFFERS[name], options) for name in SETUPS[setup]}
+    sizes = {name: _scaled(buffers, options) for name, buffers in SETUPS[setup].items()}
     script = site.scratch / "balance.sql"
-    script.write_text("".join(_script(SETUPS[setup], options)), encoding="utf-8")
+    script.write_text("".join(_script(list(sizes), options)), encoding="utf-8")
     for policy in options.policies or (POLICIES[:1] if options.quick else POLICIES):
         settings = {"bpreplace.balance_period": PERIOD, **options.settings,
                     "shared_buffers": str(sum(sizes.values()) + _CATALOG_BUFFERS),

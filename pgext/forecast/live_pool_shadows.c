@@ -67,9 +67,21 @@ discard(ShadowedPool *pool)
 	pool->shadows = NULL;
 }
 
+/* While frames are empty, a pool's size is what it could have. */
+static uint32
+attainable_frames(const Round *round, PoolId id)
+{
+	const PoolReport *report = &round->pools[id].report;
+	int64 frames = pool_size();
+
+	for (PoolId other = 0; other < MAX_POOLS; other++)
+		frames -= other != id ? round->pools[other].report.buffers : 0;
+	return (uint32) Max(Min(frames, report->share.max), report->buffers);
+}
+
 /* Returns false if they had to be replaced. */
 static bool
-follow_pool(PoolId id, const PoolReport *report)
+follow_pool(PoolId id, const PoolReport *report, uint32 frames)
 {
 	ShadowedPool *pool = &shadowed[id];
 	PolicyConfig own = configured_params(report->kind, 0);
@@ -80,13 +92,13 @@ follow_pool(PoolId id, const PoolReport *report)
 
 	for (size_t i = 0; i < lengthof(chosen); i++)
 		same &= policy_configs_equal(&chosen[i], &pool->policies[i]);
-	if (same && pool_shadows_follow(pool->shadows, report->buffers, report->share.max, pool_size()))
+	if (same && pool_shadows_follow(pool->shadows, frames, report->share.max, pool_size()))
 		return true;
 
 	discard(pool);
 	memcpy(pool->policies, chosen, sizeof(chosen));
 	pool->generation = report->generation;
-	chosen[0].nframes = report->buffers;
+	chosen[0].nframes = frames;
 	caller_context = MemoryContextSwitchTo(TopMemoryContext);
 	pool->shadows = pool_shadows_create(chosen, count, report->share.max, pool_size());
 	MemoryContextSwitchTo(caller_context);
@@ -129,7 +141,7 @@ live_pool_shadows_report(Round *round)
 			discard(&shadowed[id]);
 			continue;
 		}
-		pool->renewed = !follow_pool(id, &pool->report);
+		pool->renewed = !follow_pool(id, &pool->report, attainable_frames(round, id));
 		any_renewed |= pool->renewed;
 		collect_rows(pool, shadowed[id].shadows);
 	}

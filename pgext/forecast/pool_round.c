@@ -53,6 +53,7 @@ follow_pool(Round *round, PoolId id, const PoolReport *now)
 {
 	PoolRound *pool = &round->pools[id];
 	PoolReport before = pool->report;
+	bool had_forecast = pool->nlarger > 0;
 
 	round->pools_changed |= now->exists != before.exists;
 	*pool = (PoolRound){0};
@@ -67,8 +68,10 @@ follow_pool(Round *round, PoolId id, const PoolReport *now)
 
 	/* A reset reaches the named pools' misses last. */
 	round->was_reset |= id != DEFAULT_POOL && now->misses < before.misses;
-	if (!round->by_shadows)
-		read_light(id, pool);
+	if (round->by_shadows)
+		return;
+	read_light(id, pool);
+	round->pools_changed |= had_forecast != (pool->nlarger > 0);
 }
 
 void

@@ -131,7 +131,7 @@ class Runner(harness.BenchCase):
         sizes = {}
         for row in self.rows("balance.csv"):
             self.assertEqual(int(row["hits"]) + int(row["misses"]), 300)
-            if row["setup"] == "random against scan" and row["step"] == "0":
+            if row["setup"] == "all four" and row["step"] == "0":
                 sizes.setdefault(row["split"], {})[row["pool"]] = int(row["buffers"])
         self.assertEqual(set(sizes), {"fixed", "light", "shadow"})
         for pools in sizes.values():
