@@ -9,6 +9,7 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
+plan skip_all => 'make test provides a server that can be copied' unless $ENV{BPREPLACE_UNPATCHED};
 my $debian = debian_server() or plan skip_all => "Debian's server of this version is not installed";
 my $home = PostgreSQL::Test::Utils::tempdir() . '/server';
 system_or_bail('cp', '-RP', dirname((run_command([qw(pg_config --bindir)]))[0]), $home);
@@ -17,7 +18,7 @@ system_or_bail('cp', '-RP', dirname((run_command([qw(pg_config --bindir)]))[0]),
 my @modules = grep { !/^(?:llvmjit|pgxml|sepgsql)\.so$/ } map { basename($_) } glob "$debian/lib/*.so";
 my ($major) = $debian =~ /(\d+)$/;
 system_or_bail('ln', '-sf', (map { "$debian/lib/$_" } @modules), "$home/lib");
-system_or_bail('ln', '-s', glob("/usr/share/postgresql/$major/extension/uuid-ossp*"),
+system_or_bail('ln', '-sf', glob("/usr/share/postgresql/$major/extension/uuid-ossp*"),
 	"$home/share/extension");
 
 my $node = PostgreSQL::Test::Cluster->new('modules', install_path => $home);

@@ -83,5 +83,12 @@ is(join(' ', sort grep { /^bpreplace_pool_hits_total/ } keys %samples),
 	'bpreplace_pool_hits_total{pool="a \"b\""} bpreplace_pool_hits_total{pool="default"}',
 	'a dropped pool leaves no series');
 
+$node->append_conf('postgresql.conf', "shared_preload_libraries = ''");
+$node->restart;
+scrape();    # This one may meet the connection that the restart broke.
+%samples = scrape();
+is(join(' ', @samples{qw(pg_up pg_exporter_last_scrape_error)}, grep { /^bpreplace/ } keys %samples),
+	'1 1', 'a server that has lost the preload shows as a scrape error');
+
 $node->stop;
 done_testing();
