@@ -8,6 +8,14 @@
 #include "settings.h"
 #include "stats/counters.h"
 
+typedef struct LightCounts
+{
+	int64 smaller_excess;
+	int64 larger_excess;
+	uint32 starts;
+	bool running;
+} LightCounts;
+
 /* The default pool's counts are differences themselves, and can step back a little. */
 static double
 change(uint64 now, uint64 before)
@@ -26,12 +34,13 @@ light_row(const PoolRound *pool, double factor, uint32 frames, int64 excess)
 static void
 read_light(PoolId id, PoolRound *pool)
 {
-	static PoolLight last[MAX_POOLS];
+	static LightCounts last[MAX_POOLS];
 	PoolLight light = pool_light(id);
+	LightCounts counts = {light.smaller_excess, light.larger_excess, light.starts, light.running};
 
 	pool->renewed = light.running && (light.starts != last[id].starts || !last[id].running);
 	if (pool->renewed)
-		last[id] = light;
+		last[id] = counts;
 	if (light.running)
 	{
 		ForecastRow *present = &pool->sizes[PRESENT_SIZE];
@@ -45,7 +54,7 @@ read_light(PoolId id, PoolRound *pool)
 		present[1] = light_row(pool, settings.forecast_larger, light.larger_frames,
 							   light.larger_excess - last[id].larger_excess);
 	}
-	last[id] = light;
+	last[id] = counts;
 }
 
 static void

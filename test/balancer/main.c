@@ -171,7 +171,7 @@ test_limits(void)
 	for (int round = 0; round < 2000; round++)
 	{
 		int npools = 2 + (int) draw(&random, MAX_POOLS - 2);
-		Period period = {.milliseconds = 1 + draw(&random, 1e5), .milliseconds_per_io = 0.1};
+		Period period = {.milliseconds = 1 + draw(&random, 100000), .milliseconds_per_io = 0.1};
 		Balancer balancer = balancer_create(npools * POOL);
 		uint32 unused = draw(&random, 1) * draw(&random, POOL);
 		uint32 total = 0;
@@ -179,7 +179,7 @@ test_limits(void)
 
 		for (int i = 0; i < npools; i++)
 		{
-			Misses misses = {draw(&random, 1e5), draw(&random, 1e5), draw(&random, 1e5)};
+			Misses misses = {draw(&random, 100000), draw(&random, 100000), draw(&random, 100000)};
 
 			period.pools[i] = pool_with(
 				misses, i == 1 ? POOL - unused : POOL + unused / (npools - 1), npools * POOL);
