@@ -158,9 +158,9 @@ typedef struct PolicyConfig
 {
 	const PolicyKind *kind;
 	uint32 nframes; /* frame numbers lie below this, and so does the capacity */
+	bool frugal;    /* many instances share the memory, so tables of a fixed size are to be small */
 	uint64 seed;
 	double params[POLICY_MAX_PARAMS];
-	bool frugal; /* many instances share the memory, so tables of a fixed size are to be small */
 } PolicyConfig;
 
 /* Any hit clears a frame's marks.  They race harmlessly: they only steer eviction. */
