@@ -321,6 +321,17 @@ sub check_thoroughly
 {
 	my ($self) = @_;
 	my $policies = sql($self->{node}, 'SELECT count(*) FROM bpreplace_policies');
+	my $deadline = time + $self->{patience};
+
+	# A slow server may need longer than the blows took.
+	until (time > $deadline || $self->{crowd}->faults)
+	{
+		my %happened = map { $_ => 1 } $self->{crowd}->happened;
+
+		last if $policies == grep({ /^switches to/ } keys %happened) && !grep { !$happened{$_} } @required;
+		sleep 1;
+	}
+
 	my %counts = $self->check;
 
 	is(join(', ', grep { !$counts{$_} } @required), '', 'every nuisance took place');

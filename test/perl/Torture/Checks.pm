@@ -64,7 +64,8 @@ my $excused = join '|',
   'deadlock detected',
   'database \S+ does not exist', 'cannot connect to invalid database',
   'because of crash of another',
-  'due to immediate shutdown', 'conflict with recovery';
+  'due to immediate shutdown', 'conflict with recovery',
+  'no memory left for the policy';    # we crowd many pools into a few megabytes
 
 # Only the processes that we killed may have died, and ours may complain only of what we did to them.
 sub log_faults

@@ -9,6 +9,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use Carp;
+use List::Util qw(uniq);
 use POSIX ();
 use PostgreSQL::Test::Utils;
 use Time::HiRes qw(sleep);
@@ -80,6 +81,21 @@ sub _report
 		"$kind " . substr($text =~ s/\s+/ /gr, 0, 500) . "\n");
 }
 
+# Totals come at the end, but the first of each kind is reported at once.
+sub _count
+{
+	my ($self, $what) = @_;
+
+	$self->_report('count', "0 $what") unless $self->{counts}{$what}++;
+	return;
+}
+
+sub happened
+{
+	my ($self) = @_;
+	return uniq slurp_file("$self->{directory}/report") =~ /^count \d+ (.*)/gm;
+}
+
 sub _play
 {
 	my ($self, $role) = @_;
@@ -95,7 +111,7 @@ sub _play
 		my $succeeded = eval {
 			$connection //= $self->connection(%{ $role->{connect} // {} });
 			$connected_at = time;
-			$self->{counts}{$_}++
+			$self->_count($_)
 			  for map { $_->($connection, $self) } grep { defined } @$role{@tasks};
 			$finished = $stopping;
 			1;

@@ -194,7 +194,10 @@ sub tenant
 		return;
 	};
 
-	return { step => $step, finish => $finish, pause => $pause };
+	# Unpatched PostgreSQL says these too, when a write fails while it copies a database.
+	my $failed_copy = qr/^XX000 (?:buffer is pinned in InvalidateBuffer|starting batch).* in: CREATE DATABASE/;
+
+	return { step => $step, finish => $finish, pause => $pause, expects => $failed_copy };
 }
 
 # Reads every view, and now and then resets the counters or records a trace.
