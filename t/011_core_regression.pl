@@ -25,8 +25,11 @@ for my $case (sort keys %cases)
 	$node->init;
 	$node->append_conf('postgresql.conf', "log_statement = none\n$cases{$case}");
 	$node->start;
+
+	# pg_regress prefers expected files in its working directory, where ours have the same names.
 	$node->command_ok(
 		[
+			'env', '-C', $output,
 			$ENV{PG_REGRESS}, '--bindir=', "--dlpath=$suite", "--inputdir=$suite",
 			"--outputdir=$output", "--schedule=$suite/parallel_schedule"
 		],

@@ -211,6 +211,22 @@ set_capacity(PoolId pool, Policy *policy)
 	policy_set_capacity(policy, instance_of(pool)->capacity);
 }
 
+/* Once for each pool, as it is tried again whenever it has grown. */
+static void
+warn_of_no_memory(PoolId pool)
+{
+	static uint64 warned[MAX_POOLS]; /* 1 + the generation */
+
+	if (warned[pool] == pools->pools[pool].generation + UINT64CONST(1))
+		return;
+	warned[pool] = pools->pools[pool].generation + UINT64CONST(1);
+	ereport(WARNING,
+			(errmsg("bpreplace has no memory left for the policy of pool \"%s\"",
+					NameStr(pools->pools[pool].name)),
+			 errdetail("The pool keeps its minimum, but its victims are chosen at random."),
+			 errhint("Use fewer pools, or raise \"shared_buffers\".")));
+}
+
 static void
 start_instance(PoolId pool, const PolicyConfig *unassigned)
 {
@@ -228,11 +244,7 @@ start_instance(PoolId pool, const PolicyConfig *unassigned)
 		pg_atomic_write_u64(&instance->free_slots, 0);
 	}
 	else
-		ereport(WARNING,
-				(errmsg("bpreplace has no memory left for the policy of pool \"%s\"",
-						NameStr(pools->pools[pool].name)),
-				 errdetail("The pool keeps its minimum, but its victims are chosen at random."),
-				 errhint("Use fewer pools, or raise \"shared_buffers\".")));
+		warn_of_no_memory(pool);
 
 	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
 	if (policy != NULL)
