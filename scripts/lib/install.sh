@@ -16,7 +16,7 @@ compile_extension() {
 	rm -rf "$work"
 }
 
-# build_server release|assert: sets $server_parts to the directories that make up an installation.
+# build_server FLAVOUR: sets $server_parts to the directories that make up an installation.
 build_server() {
 	local base extension
 	base=$("$project_root/scripts/build-postgres" "$1" patched)
@@ -45,7 +45,7 @@ record_installation() {
 	LC_ALL=C sort --unique --output "$prefix/$manifest" "$prefix/$manifest"
 }
 
-# install_server release|assert PREFIX
+# install_server FLAVOUR PREFIX, with a flavour of build-postgres
 install_server() {
 	build_server "$1"
 	copy_server "$2"
