@@ -13,6 +13,7 @@ measure_scale(
 	connections => 100,
 	relations => 2000,
 	warm_up => 0,
+	calls => 20,
 	policies => [qw(2q adaptive)],
 	pooled_policies => [qw(lru_k adaptive)]);
 

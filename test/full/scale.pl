@@ -20,6 +20,7 @@ measure_scale(
 	connections => 1000,
 	relations => 100_000,
 	warm_up => 10,
+	calls => 1000,
 	policies => [ @policies, 'adaptive' ],
 	pooled_policies => [qw(2q lru_k stock adaptive)]);
 done_testing();

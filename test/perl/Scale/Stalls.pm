@@ -20,6 +20,9 @@ our @EXPORT_OK = qw(measure_scale);
 
 my $probers = 4;
 
+# One of core's views that does next to nothing: its time is the machine's own noise.
+my $control = 'pg_stat_archiver';
+
 # Each connection creates and reads its share of the relations, and stays open.
 sub populate
 {
@@ -59,17 +62,26 @@ sub prober
 	return { step => $step, pause => 0.001 };
 }
 
-sub time_view
+# The views take turns, so that all meet the same load.
+sub time_views
 {
-	my ($connection, $view, $times) = @_;
-	my @milliseconds = sort { $a <=> $b } map {
-		my $start = time;
-		$connection->rows("SELECT count(*) FROM $view");
-		1000 * (time - $start);
-	} 1 .. $times;
+	my ($connection, $times, @views) = @_;
+	my %milliseconds;
 
-	note sprintf '%-40s median %7.1f ms, longest of %d %7.1f ms', $view,
-	  $milliseconds[ $times / 2 ], $times, $milliseconds[-1];
+	for my $view ((@views) x $times)
+	{
+		my $start = time;
+
+		$connection->rows("SELECT count(*) FROM $view");
+		push @{ $milliseconds{$view} }, 1000 * (time - $start);
+	}
+	for my $view (@views)
+	{
+		my @sorted = sort { $a <=> $b } @{ $milliseconds{$view} };
+
+		note sprintf '%-24s %4d calls: median %6.1f ms, 99%% within %6.1f ms, longest %6.1f ms',
+		  $view, $times, @sorted[ $times / 2, 0.99 * ($times - 1), -1 ];
+	}
 	return;
 }
 
@@ -94,7 +106,7 @@ sub switch_policy
 # Each is a name and what to do.
 sub events
 {
-	my ($node, $connection, $policies, $pooled_policies) = @_;
+	my ($node, $connection, $calls, $policies, $pooled_policies) = @_;
 	my $query = sub {
 		my @queries = @_;
 		sub { $connection->rows($_) for @queries }
@@ -131,7 +143,7 @@ sub events
 		[ 'bpreplace_verify(), with pools', $query->('SELECT bpreplace_verify()') ],
 		[
 			'the views, with pools',
-			sub { time_view($connection, $_, 100) for qw(bpreplace_stats bpreplace_pools) }
+			sub { time_views($connection, $calls, $control, qw(bpreplace_stats bpreplace_pools)) }
 		],
 		[
 			'the last pool is dropped',
@@ -180,8 +192,8 @@ sub run_all_at_once
 	return;
 }
 
-# Options: buffers, connections, relations, warm_up (seconds), policies, and pooled_policies, which are
-# tried with pools and by a real reload too. Both lists end with the default.
+# Options: buffers, connections, relations, warm_up (seconds), calls (of each cheap view), policies, and
+# pooled_policies, which are tried with pools and by a real reload too. Both lists end with the default.
 sub measure_scale
 {
 	my (%size) = @_;
@@ -200,13 +212,14 @@ sub measure_scale
 	$crowd->add((prober($size{buffers}, $file)) x $probers);
 	sleep $size{warm_up};
 
-	time_view($connection, $_, 100) for qw(bpreplace_stats bpreplace_locks bpreplace_forecast);
+	time_views($connection, $size{calls}, $control,
+		qw(bpreplace_stats bpreplace_locks bpreplace_forecast));
 	time_events(
 		$file,
-		events($node, $connection, @size{qw(policies pooled_policies)}),
+		events($node, $connection, @size{qw(calls policies pooled_policies)}),
 		map {
 			my $view = $_;
-			[ "reading $view", sub { time_view($connection, $view, 1) } ]
+			[ "reading $view", sub { time_views($connection, 1, $view) } ]
 		} qw(bpreplace_relations bpreplace_buffers));
 
 	my %counts = $crowd->stop;
