@@ -2,7 +2,7 @@
 
 ADAPTIVE_TEST_SOURCES = $(filter-out %/trace.c,$(wildcard test/adaptive/*.[ch]))
 
-build/adaptive_test: $(ADAPTIVE_TEST_SOURCES) $(SANITIZED_POLICIES)
+build/adaptive_test: $(ADAPTIVE_TEST_SOURCES) test/tap.h $(SANITIZED_POLICIES)
 	@mkdir -p build
 	$(FRONTEND_CC) $(SANITIZE) -pthread $(filter %.c %.o,$^) $(FRONTEND_LIBS) -o $@
 
@@ -11,4 +11,3 @@ build/synthetic_trace: test/adaptive/trace.c $(wildcard test/adaptive/workloads.
 	$(FRONTEND_CC) $(filter %.c,$^) $(FRONTEND_LIBS) -o $@
 
 test-programs: build/adaptive_test build/synthetic_trace
-.PHONY: test-programs

@@ -9,28 +9,11 @@
 #include "policy/adaptive.h"
 #include "policy/registry.h"
 
+#include "../tap.h"
 #include "replay.h"
 #include "stress.h"
 
 #define FRAMES 1024
-
-static int ntests;
-static int nfailures;
-
-static void ok(bool holds, const char *claim, ...) pg_attribute_printf(2, 3);
-
-static void
-ok(bool holds, const char *claim, ...)
-{
-	va_list args;
-
-	printf("%s %d - ", holds ? "ok" : "not ok", ++ntests);
-	va_start(args, claim);
-	vprintf(claim, args);
-	va_end(args);
-	printf("\n");
-	nfailures += !holds;
-}
 
 static bool
 read_page(SimPool *pool, uint32 relation, uint32 block)
@@ -311,6 +294,5 @@ main(void)
 	test_reuse_probability();
 	test_threads(16);
 	test_threads(3000);
-	printf("1..%d\n", ntests);
-	return nfailures > 0;
+	return done_testing();
 }

@@ -3,7 +3,7 @@
 BALANCER_TEST_SOURCES = $(wildcard test/balancer/*.[ch] pgext/pool/balancer*.[ch] \
 	$(addprefix pgext/forecast/,shadows.[ch] pool_shadows.[ch] light*.[ch]))
 
-build/balancer_test: $(BALANCER_TEST_SOURCES) $(SANITIZED_POLICIES)
+build/balancer_test: $(BALANCER_TEST_SOURCES) test/tap.h $(SANITIZED_POLICIES)
 	@mkdir -p build
 	$(FRONTEND_CC) $(SANITIZE) $(filter %.c %.o,$^) $(FRONTEND_LIBS) -o $@
 

@@ -6,8 +6,10 @@
 
 #include <math.h>
 
-#include "cache.h"
 #include "policy/registry.h"
+
+#include "../tap.h"
+#include "cache.h"
 
 #define POOL 10000
 #define REFERENCES 1e6
@@ -24,16 +26,6 @@ static const Misses hungry = {160000, 120000, 80000};
 static const Misses peckish = {60000, 40000, 20000};
 static const Misses indifferent = {51000, 50000, 49000};
 static const Misses above_cliff = {900000, 50000, 50000};
-
-static int ntests;
-static int nfailures;
-
-static void
-ok(bool holds, const char *claim)
-{
-	printf("%s %d - %s\n", holds ? "ok" : "not ok", ++ntests, claim);
-	nfailures += !holds;
-}
 
 static PoolPeriod
 pool_with(Misses misses, uint32 buffers, uint32 cache)
@@ -293,6 +285,5 @@ main(void)
 		test_simulation(&policy_adaptive, by_shadows);
 		test_simulation(&policy_gclock_v1, by_shadows);
 	}
-	printf("1..%d\n", ntests);
-	return nfailures > 0;
+	return done_testing();
 }

@@ -13,6 +13,7 @@
 
 #include "../../bench/bpsim/run.h"
 #include "../../bench/bpsim/trace.h"
+#include "../tap.h"
 #include "policy/registry.h"
 #include "policy/sweep.h"
 
@@ -146,7 +147,6 @@ static void
 fuzz(const char *title, const Bytes *sample, long rounds)
 {
 	static Bytes mutant;
-	static int test_number;
 	long accepted = 0;
 
 	for (long round = 0; round < rounds; round++)
@@ -157,9 +157,8 @@ fuzz(const char *title, const Bytes *sample, long rounds)
 			mutate(&mutant);
 		accepted += is_accepted(&mutant);
 	}
-	printf("%s %d - %s: %ld of %ld mutants accepted\n",
-		   is_accepted(sample) && accepted > 0 && accepted < rounds ? "ok" : "not ok",
-		   ++test_number, title, accepted, rounds);
+	ok(is_accepted(sample) && accepted > 0 && accepted < rounds, "%s: %ld of %ld mutants accepted",
+	   title, accepted, rounds);
 }
 
 static void
@@ -184,7 +183,7 @@ main(int argc, char **argv)
 	fd = mkstemp(path);
 	if (fd < 0 || capture == NULL)
 		pg_fatal("could not create a temporary file, or open the sample capture: %m");
-	printf("# %s\n1..%d\n", path, (int) lengthof(samples) * 3 + 1);
+	printf("# %s\n", path);
 	fflush(stdout);
 
 	for (int i = 0; i < lengthof(samples); i++)
@@ -197,5 +196,5 @@ main(int argc, char **argv)
 	fclose(capture);
 	fuzz("capture", &sample, 2 * rounds);
 	unlink(path);
-	return EXIT_SUCCESS;
+	return done_testing();
 }

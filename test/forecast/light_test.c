@@ -11,6 +11,8 @@
 #include "policy/registry.h"
 #include "policy/sim_pool.h"
 
+#include "../tap.h"
+
 #define REAL LIGHT_SIDES
 #define THREADS 4
 
@@ -37,12 +39,10 @@ static const Case cases[] = {
 	{&policy_dgclock_v1, 0.01}, {&policy_dgclock_v2, 0.01},
 };
 
-static int tests;
-
 static void
 report(bool passed, const PolicyKind *kind, const char *claim)
 {
-	printf("%sok %d - %s: %s\n", passed ? "" : "not ", ++tests, kind->name, claim);
+	ok(passed, "%s: %s", kind->name, claim);
 }
 
 static void
@@ -321,6 +321,5 @@ main(void)
 		if (kind->locking != POLICY_LOCKED)
 			test_races(kind);
 	}
-	printf("1..%d\n", tests);
-	return 0;
+	return done_testing();
 }

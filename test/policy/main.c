@@ -4,6 +4,7 @@
  */
 #include "postgres_fe.h"
 
+#include "../tap.h"
 #include "live_pool.h"
 #include "model.h"
 #include "random_events.h"
@@ -12,18 +13,12 @@
 
 #define MODEL_ADDRESS(name) &model_##name,
 
-static int ntests;
-static int nfailures;
-
 static void
 report(const char *policy, const char *claim, const char *fault)
 {
-	printf("%s %d - %s %s\n", fault ? "not ok" : "ok", ++ntests, policy, claim);
+	ok(fault == NULL, "%s %s", policy, claim);
 	if (fault)
-	{
 		printf("# %s\n", fault);
-		nfailures++;
-	}
 }
 
 /* Corner 0 is the defaults.  In the others, each bit picks one parameter's extreme. */
@@ -125,6 +120,5 @@ main(int argc, char **argv)
 		report(kind->name, "works within bounds in a large pool", works_within_bounds(kind));
 		report(kind->name, "notices damage to its memory", notices_damage(kind));
 	}
-	printf("1..%d\n", ntests);
-	return nfailures > 0 || ntests == 0;
+	return done_testing();
 }

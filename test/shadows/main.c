@@ -10,17 +10,9 @@
 #include "forecast/contest.h"
 #include "policy/registry.h"
 
+#include "../tap.h"
+
 #define POOL 8192
-
-static int ntests;
-static int nfailures;
-
-static void
-ok(bool holds, const char *claim)
-{
-	printf("%s %d - %s\n", holds ? "ok" : "not ok", ++ntests, claim);
-	nfailures += !holds;
-}
 
 static Shadows *
 shadows_of(const PolicyKind *running, const PolicyKind *rival)
@@ -198,6 +190,5 @@ main(void)
 	test_shadows();
 	test_advice();
 	test_contest();
-	printf("1..%d\n", ntests);
-	return nfailures > 0;
+	return done_testing();
 }

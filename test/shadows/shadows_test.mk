@@ -3,7 +3,7 @@
 SHADOWS_TEST_SOURCES = $(wildcard test/shadows/*.[ch] \
 	$(addprefix pgext/forecast/,shadows.[ch] forecast.[ch] advice.[ch] contest.[ch]))
 
-build/shadows_test: $(SHADOWS_TEST_SOURCES) $(SANITIZED_POLICIES)
+build/shadows_test: $(SHADOWS_TEST_SOURCES) test/tap.h $(SANITIZED_POLICIES)
 	@mkdir -p build
 	$(FRONTEND_CC) $(SANITIZE) $(filter %.c %.o,$^) $(FRONTEND_LIBS) -o $@
 
