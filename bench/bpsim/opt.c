@@ -100,11 +100,6 @@ opt_admit(Policy *policy, Frame frame, const Admission *admission)
 	frame_set_add(&((Opt *) policy)->heap, frame);
 }
 
-static void
-opt_hit(Policy *policy, Frame frame)
-{
-}
-
 static Frame
 opt_choose(Policy *policy)
 {
@@ -125,7 +120,7 @@ const PolicyKind policy_opt = {
 	.struct_size = sizeof(Opt),
 	.setup = opt_setup,
 	.admit = opt_admit,
-	.hit = opt_hit,
+	.hit = policy_ignore_hit,
 	.choose = opt_choose,
 	.unlist = opt_unlist,
 };

@@ -17,7 +17,6 @@ typedef struct Reference
 	bool ring;
 } Reference;
 
-/* Start with 'frames' set, 'random' seeded and the rest zero. */
 typedef struct Stream
 {
 	uint32 frames;

@@ -229,7 +229,6 @@ refer(Cache *cache, int id, PageId page)
 	cache->occupied++;
 	period->buffers++;
 	period->traffic.real_ios++;
-	pool->misses++;
 	return true;
 }
 

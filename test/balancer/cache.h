@@ -21,11 +21,10 @@ typedef struct Part
 typedef struct CachedPool
 {
 	SimPool *real;
-	Shadows *shadows; /* or else the next */
-	Light *light;
+	Shadows *shadows; /* NULL unless the cache goes by shadows */
+	Light *light;     /* NULL if it does */
 	double light_misses[LIGHT_SIDES];
 	uint32 positions[MAX_PARTS];
-	uint64 misses;
 } CachedPool;
 
 typedef struct Cache

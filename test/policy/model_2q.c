@@ -74,11 +74,8 @@ remember(Policy *policy, Frame frame, PageId page)
 {
 	Model *model = (Model *) policy;
 
-	if (model->in_am[frame])
-		return;
-	sequence_remove(&model->a1out, page);
-	sequence_append(&model->a1out, page);
-	sequence_trim(&model->a1out, (int64) (policy->capacity * policy->params[1]));
+	if (!model->in_am[frame])
+		sequence_renew(&model->a1out, page, (int64) (policy->capacity * policy->params[1]));
 }
 
 static void

@@ -85,9 +85,8 @@ histories_remember(Histories *all, Frame frame, PageId page)
 
 	*slot = all->frames[frame];
 	slot->page = page;
-	sequence_remove(&all->retained_pages, page);
-	sequence_append(&all->retained_pages, page);
-	sequence_trim(&all->retained_pages, (int64) (all->policy->capacity * all->policy->params[2]));
+	sequence_renew(&all->retained_pages, page,
+				   (int64) (all->policy->capacity * all->policy->params[2]));
 }
 
 static void
