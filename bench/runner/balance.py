@@ -3,18 +3,17 @@
 Each workload has a table and a pool.  One client reads a page of each table in turn, by its TID.
 """
 
-import csv
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from . import paper_traces
 from .data import loaded
-from .errors import Refusal, RunFailed
+from .errors import RunFailed
 from .options import Options
 from .plan import PAGES_PER_MB
 from .progress import say
-from .results import csv_text, write_atomically
+from .results import csv_text, read_csv, write_atomically
 from .server import Server, Site, running
 from .workloads import SQL_DIR, Dataset
 
@@ -145,14 +144,10 @@ def run(options: Options, site: Site, empty_cluster: Path) -> None:
     write_atomically(options.output / FILE_NAME, csv_text(rows))
 
 
+def _saved_reading(row: dict[str, str]) -> Reading:
+    return Reading(row["setup"], row["policy"], row["split"], int(row["step"]), row["pool"],
+                   int(row["buffers"]), int(row["hits"]), int(row["misses"]))
+
+
 def load(directory: Path) -> list[Reading]:
-    path = directory / FILE_NAME
-    try:
-        with path.open(newline="", encoding="utf-8") as file:
-            return [Reading(row["setup"], row["policy"], row["split"], int(row["step"]),
-                            row["pool"], int(row["buffers"]), int(row["hits"]), int(row["misses"]))
-                    for row in csv.DictReader(file)]
-    except FileNotFoundError:
-        return []
-    except (KeyError, TypeError, ValueError, csv.Error) as error:
-        raise Refusal(f'"{path}" is damaged ({error!r}). Move it away.') from None
+    return read_csv(directory / FILE_NAME, _saved_reading)

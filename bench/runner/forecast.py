@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import paper_traces
-from .errors import Refusal, RunFailed
+from .errors import RunFailed
 from .machine import CORES
 from .options import Options
 from .plan import NAMED_POLICIES
 from .progress import say
-from .results import csv_text, write_atomically
+from .results import csv_text, read_csv, write_atomically
 
 FILE_NAME = "forecast.csv"
 POLICIES = ["adaptive", *NAMED_POLICIES, "lru", "gclock_v1", "gclock_v2"]
@@ -64,11 +64,4 @@ def run(options: Options, bpsim: Path) -> None:
 
 
 def load(directory: Path) -> list[Estimate]:
-    path = directory / FILE_NAME
-    try:
-        with path.open(newline="", encoding="utf-8") as file:
-            return [_estimate(row) for row in csv.DictReader(file)]
-    except FileNotFoundError:
-        return []
-    except (KeyError, TypeError, ValueError, csv.Error) as error:
-        raise Refusal(f'"{path}" is damaged ({error!r}). Move it away.') from None
+    return read_csv(directory / FILE_NAME, _estimate)

@@ -13,8 +13,8 @@ from .machine import CPUS
 from .named_pools import tables_in_pools
 from .options import Options
 from .pgbench import Driver
-from .plan import ALL_CACHED, Cell, Variant
-from .results import Run
+from .plan import Cell, Variant
+from .results import ALL_CACHED, Run
 from .server import running
 from .stats import balanced_order
 from .turns import measure_in_turns

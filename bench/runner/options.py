@@ -132,7 +132,7 @@ def _own_workload(scripts: list[str], setup: str, check: str, scale: float) -> W
         loader = _file("SETUP", setup)
         dataset = Dataset("own", 2 * loader.stat().st_size / 2**20, {}, loader)
     return Workload(
-        "script:" + "+".join(path.stem for path, _ in weighted), "your own pgbench script", dataset,
+        "script:" + "+".join(path.stem for path, _ in weighted), dataset,
         tuple(f"--file={path}@{weight}" for path, weight in weighted), None,
         check=_file("CHECK", check) if check else None)
 

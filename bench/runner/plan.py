@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from .errors import Refusal
 from .machine import CORES
 from .options import EXPERIMENTS, IO_MODES, POOL_PATTERN, WITH_OWN_WORKLOADS, Options
-from .results import CONTROL, CellKey
+from .results import ALL_CACHED, CONTROL, CellKey
 from .workloads import Workload
 
-ALL_CACHED = "cached"
 PAGES_PER_MB = 128
 DEFAULT_POLICIES = ["adaptive", "2q"]
 NAMED_POLICIES = ["clock", "2q", "lru_k", "car", "cooling"]

@@ -44,7 +44,7 @@ class Progress:
         line = f"    run {self._runs_done} of {_runs(cell)} ({self._times()})"
         if sys.stderr.isatty():
             print(f"\r\033[K{line}", end="", file=sys.stderr, flush=True)
-        elif self._runs_done % (_runs(cell) // cell.pairs) == 0:
+        elif self._runs_done % len(cell.variants) == 0:
             say(line)
 
     def _times(self) -> str:

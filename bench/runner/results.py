@@ -3,18 +3,22 @@
 import csv
 import io
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .components import COMPONENTS
 from .errors import Refusal
 
+ALL_CACHED = "cached"  # in place of a pool's size
 CONTROL = "control"  # a second server just like the baseline
 INTERRUPTED = "interrupted"
 FIGURES = ["buffers", "data_pages", "transactions", "seconds", "p99_ms", "reads", "hits",
            "backend_writes", "bgwriter_writes", "acquisitions", "contentions", "wait_ms",
            "hold_ms", *(f"cpu_{name}_ms" for name in COMPONENTS)]
+
+_Row = TypeVar("_Row")
 
 
 class CellKey(NamedTuple):
@@ -25,7 +29,7 @@ class CellKey(NamedTuple):
     clients: int
 
     def conditions(self) -> str:
-        parts = ["all cached"] if self.pool == "cached" else [f"pool {self.pool}", self.io_name()]
+        parts = ["all cached"] if self.pool == ALL_CACHED else [f"pool {self.pool}", self.io_name()]
         return ", ".join([*parts, f"{self.clients} client{'s' * (self.clients != 1)}"])
 
     def io_name(self) -> str:
@@ -65,6 +69,17 @@ def csv_text(rows: list[list[object]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()
+
+
+def read_csv(path: Path, parse: Callable[[dict[str, str]], _Row]) -> list[_Row]:
+    """A file that is missing has no rows."""
+    try:
+        with path.open(newline="", encoding="utf-8") as file:
+            return [parse(row) for row in csv.DictReader(file)]
+    except FileNotFoundError:
+        return []
+    except (KeyError, TypeError, ValueError, csv.Error) as error:
+        raise Refusal(f'"{path}" is damaged ({error!r}). Move it away.') from None
 
 
 def _read_run(row: dict[str, str]) -> Run:

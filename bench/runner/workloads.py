@@ -17,7 +17,6 @@ class Dataset:
 @dataclass(frozen=True)
 class Workload:
     name: str
-    description: str
     dataset: Dataset
     scripts: tuple[str, ...]  # pgbench's options
     transactions: int | None  # measured in a run with a small pool; None means calibrate
@@ -63,40 +62,37 @@ def built_in(scale: float) -> dict[str, Workload]:
     probed8 = _dataset("lookup8", 12 * scale, rows=scaled(25_000))
     by_index = {"enable_seqscan": "off", "enable_bitmapscan": "off"}
 
-    def ycsb(name: str, description: str, reads: int, updates: int) -> Workload:
-        return Workload(name, f"YCSB-style, Zipf keys: {description}", records,
-                        _script("records/ycsb.sql"), scaled(30_000), read_only=not updates,
+    def ycsb(name: str, reads: int, updates: int) -> Workload:
+        return Workload(name, records, _script("records/ycsb.sql"), scaled(30_000),
+                        read_only=not updates,
                         check=SQL_DIR / "records/check.sql" if updates else None,
                         variables={"reads": reads, "updates": updates})
 
+    # docs/benchmarks.md says what each of them does.
     workloads = [
-        Workload("tpcc", "TPC-C-like order entry", _tpcc_tables(scale), _script("tpcc/run.sql"),
-                 scaled(4000), pool="6%", check=SQL_DIR / "tpcc/check.sql"),
-        Workload("tpcw", "TPC-W-like bookshop", shop, _script("tpcw/run.sql"), scaled(8000),
+        Workload("tpcc", _tpcc_tables(scale), _script("tpcc/run.sql"), scaled(4000), pool="6%",
+                 check=SQL_DIR / "tpcc/check.sql"),
+        Workload("tpcw", shop, _script("tpcw/run.sql"), scaled(8000),
                  check=SQL_DIR / "tpcw/check.sql"),
-        Workload("tablescan", "concurrent sequential scans", scanned,
-                 _script("tablescan/run.sql"), 24, pool="50%", read_only=True),
-        Workload("tpcb", "pgbench's TPC-B-like script", pgbench_tables(scale),
-                 ("--builtin=tpcb-like",), scaled(12_000), check=SQL_DIR / "pgbench/check.sql"),
-        Workload("select", "pgbench -S", pgbench_tables(scale), ("--builtin=select-only",),
-                 scaled(40_000), read_only=True),
-        ycsb("ycsb_read", "one read", reads=1, updates=0),
-        ycsb("ycsb_write", "one update", reads=0, updates=1),
-        ycsb("ycsb_mixed", "a read and an update", reads=1, updates=1),
-        Workload("lookup", "2,000 nested-loop index probes in a statement", probed,
-                 _script("lookup/run.sql"), 1000, pool="50%", read_only=True,
+        Workload("tablescan", scanned, _script("tablescan/run.sql"), 24, pool="50%",
+                 read_only=True),
+        Workload("tpcb", pgbench_tables(scale), ("--builtin=tpcb-like",), scaled(12_000),
+                 check=SQL_DIR / "pgbench/check.sql"),
+        Workload("select", pgbench_tables(scale), ("--builtin=select-only",), scaled(40_000),
+                 read_only=True),
+        ycsb("ycsb_read", reads=1, updates=0),
+        ycsb("ycsb_write", reads=0, updates=1),
+        ycsb("ycsb_mixed", reads=1, updates=1),
+        Workload("lookup", probed, _script("lookup/run.sql"), 1000, pool="50%", read_only=True,
                  settings=by_index | {"enable_memoize": "off"}),
-        Workload("select8", "pgbench -S, on eight tables", accounts8, _script("select8/run.sql"),
-                 scaled(40_000), read_only=True),
-        Workload("lookup8", "lookup, on eight tables in turn", probed8, _script("lookup8/run.sql"),
-                 1000, pool="50%", read_only=True, settings=by_index | {"enable_memoize": "off"}),
-        Workload("rangescan", "Zipf point reads disturbed by index range scans", records,
-                 _script("records/rangescan.sql"), scaled(40_000), read_only=True,
-                 settings=by_index),
-        Workload("loop", "a loop over the whole table, by index", records,
-                 _script("records/loop.sql"), scaled(4000), pool="90%", read_only=True,
-                 lone_client=True, settings=by_index),
-        Workload("hotset", "point reads of a hot set that moves", records,
-                 _script("records/hotset.sql"), scaled(50_000), read_only=True, lone_client=True),
+        Workload("select8", accounts8, _script("select8/run.sql"), scaled(40_000), read_only=True),
+        Workload("lookup8", probed8, _script("lookup8/run.sql"), 1000, pool="50%", read_only=True,
+                 settings=by_index | {"enable_memoize": "off"}),
+        Workload("rangescan", records, _script("records/rangescan.sql"), scaled(40_000),
+                 read_only=True, settings=by_index),
+        Workload("loop", records, _script("records/loop.sql"), scaled(4000), pool="90%",
+                 read_only=True, lone_client=True, settings=by_index),
+        Workload("hotset", records, _script("records/hotset.sql"), scaled(50_000), read_only=True,
+                 lone_client=True),
     ]
     return {workload.name: workload for workload in workloads}

@@ -54,7 +54,7 @@ def digest(readings: list[Reading]) -> list[str]:
 def _panels(trial: Trial, method: str) -> list[plots.Panel]:
     panels = [plots.Panel(f"{trial.policy}, {method}: {title}", {})
               for title in ("buffers", "hit ratio", "all misses per reference")]
-    for split, suffix in [(FIXED, " (fixed)"), (method, "")]:
+    for split, suffix in [(FIXED, plots.FIXED_SUFFIX), (method, "")]:
         misses: Counter[float] = Counter()
         references: Counter[float] = Counter()
         for reading in trial.of(split, after=-MEASURED_STEPS // 4):

@@ -4,6 +4,7 @@ import statistics
 from collections import Counter
 from dataclasses import dataclass
 
+from ..plan import PAGES_PER_MB
 from ..results import CONTROL, Run
 from ..stats import Ratio, paired_ratio
 from .document import Entry, Table
@@ -42,8 +43,8 @@ class Comparison:
     def __init__(self, runs: list[Run]) -> None:
         self.key = runs[0].cell
         self.session = runs[0].session
-        self.buffers = runs[0].figures["buffers"]
-        self.data_pages = runs[0].figures["data_pages"]
+        self.pool_mb = runs[0].figures["buffers"] / PAGES_PER_MB
+        self.data_mb = runs[0].figures["data_pages"] / PAGES_PER_MB
         self._sums: dict[str, dict[int, Counter[str]]] = {}
         for run in runs:
             accesses = run.figures["reads"] + run.figures["hits"]
@@ -101,8 +102,8 @@ class Comparison:
                      tone if self.differs(variant, metric) and variant != CONTROL else "")
 
     def caption(self) -> str:
-        return (f"{self.key.workload}, {self.key.conditions()} ({number(self.buffers / 128)} MB "
-                f"for {number(self.data_pages / 128)} MB of data; "
+        return (f"{self.key.workload}, {self.key.conditions()} ({number(self.pool_mb)} MB "
+                f"for {number(self.data_mb)} MB of data; "
                 f"{self.pairs} pair{'s' * (self.pairs != 1)})")
 
     def table(self, metrics: list[Metric], compared: list[Metric]) -> Table:
@@ -115,5 +116,5 @@ def by_workload(cells: list[Comparison]) -> dict[str, list[Comparison]]:
     groups: dict[str, list[Comparison]] = {}
     for cell in cells:
         groups.setdefault(cell.key.workload, []).append(cell)
-    return {name: sorted(group, key=lambda cell: (cell.key.io, cell.key.clients, cell.buffers))
+    return {name: sorted(group, key=lambda cell: (cell.key.io, cell.key.clients, cell.pool_mb))
             for name, group in groups.items()}

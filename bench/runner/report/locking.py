@@ -3,7 +3,7 @@
 from ..projection import Projection, project
 from ..results import CONTROL
 from . import plots
-from .comparison import (ACQUISITIONS, CONTENTIONS, HOLD, TPS, Comparison, by_workload, number)
+from .comparison import ACQUISITIONS, CONTENTIONS, HOLD, TPS, Comparison, by_workload, number
 from .document import Block, Entry, Plot, Section, Table
 
 _METRICS = [ACQUISITIONS, CONTENTIONS, HOLD, TPS]

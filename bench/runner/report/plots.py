@@ -18,6 +18,7 @@ matplotlib.rcParams.update({
 # Okabe and Ito's, which the colour-blind can tell apart.
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#999999"]
 _BASELINE_COLOURS = {"unpatched": "#222222", CONTROL: "#999999"}
+FIXED_SUFFIX = " (fixed)"
 
 
 @dataclass(frozen=True)
@@ -123,18 +124,17 @@ def forecasts(grid: list[list[Panel]]) -> str:
 
 
 def balancing(x_title: str, grid: list[list[Panel]]) -> str:
-    """A series named "... (fixed)" is dashed, in the colour of its namesake."""
-    suffix = " (fixed)"
-    colours = _colours([name.removesuffix(suffix) for panels in grid for panel in panels
+    """A series whose name ends in FIXED_SUFFIX is dashed, in the colour of its namesake."""
+    colours = _colours([name.removesuffix(FIXED_SUFFIX) for panels in grid for panel in panels
                         for name in panel.series if not name.startswith("all")])
     figure = Figure(figsize=(3.2 * len(grid[0]), 0.3 + 1.9 * len(grid)), layout="constrained")
     rows = figure.subplots(len(grid), len(grid[0]), sharex=True, squeeze=False)
     for row, panels in zip(rows, grid):
         for axes, panel in zip(row, panels):
             for name, points in panel.series.items():
-                fixed = name.endswith(suffix)
+                fixed = name.endswith(FIXED_SUFFIX)
                 axes.plot(*zip(*sorted(points.items())), "--" if fixed else "-",
-                          color=colours.get(name.removesuffix(suffix), "#222222"),
+                          color=colours.get(name.removesuffix(FIXED_SUFFIX), "#222222"),
                           linewidth=0.9 if fixed else 1.5, label=None if fixed else name)
             highest = max(y for points in panel.series.values() for y in points.values())
             axes.set(title=panel.title, ylim=(0, 1.08 * highest or 1))

@@ -61,7 +61,7 @@ def _against_pool_size(cells: list[Comparison]) -> Plot:
         series: dict[str, dict[float, float]] = {}
         for cell in cells:
             for variant in cell.variants:
-                series.setdefault(variant, {})[cell.buffers / 128] = cell.mean(variant, metric)
+                series.setdefault(variant, {})[cell.pool_mb] = cell.mean(variant, metric)
         panels.append(plots.Panel(metric.title, series))
     return Plot(f"sizes-{key.workload}-{key.io}-{key.clients}",
                 f"{key.workload} against pool size, {key.io_name()}",
@@ -116,11 +116,9 @@ def profile(cells: list[Comparison]) -> Section:
 
 def circumstances(results: Results) -> Section:
     blocks: list[Block] = []
-    sessions = {session.started: [str(key) for key, runs in results.cells.items()
-                                  if runs[0].session == session.started]
-                for session in results.sessions}
     for session in results.sessions:
-        cells = sessions[session.started]
+        cells = [str(key) for key, runs in results.cells.items()
+                 if runs[0].session == session.started]
         rows = [["Command", session.command], *([*fact] for fact in session.facts.items())]
         if len(cells) < len(results.cells):
             rows.append(["Cells", "\n".join(cells)])
