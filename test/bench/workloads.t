@@ -100,6 +100,17 @@ class Workloads(harness.BenchCase):
                 "SELECT idx_scan FROM pg_stat_user_tables")), 10 * 2000)
             self.assert_script_notices(server, "lookup", "DELETE FROM probed WHERE id = 7")
 
+    def test_lookup8(self):
+        with self.server_for("lookup8") as server:
+            self.run_workload(server, "lookup8", 10)
+            self.assert_script_notices(server, "lookup8", "UPDATE probed_8 SET negated = 1")
+
+    def test_select8_reads_each_of_its_tables(self):
+        with self.server_for("select8") as server:
+            self.run_workload(server, "select8")
+            self.assertEqual(server.query(
+                "SELECT count(*) FROM pg_stat_user_tables WHERE idx_scan > 0"), "8")
+
     def test_a_run_in_turns_is_timed_to_its_end(self):
         sleeper = replace(WORKLOADS["lookup"], scripts=(
             "--file=" + self.file("sleep.sql", "SELECT pg_sleep(0.005)"),))
