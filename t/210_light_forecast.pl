@@ -4,6 +4,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use BpreplaceTest qw(start_server sql wait_until configure set_policy add_probes create_pages);
+use IPC::Run;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
@@ -52,8 +53,7 @@ sub forecast_misses
 
 sub is_near
 {
-	my ($forecast, $truth, $name) = @_;
-	my $allowed = $name =~ /^adaptive/ ? 0.1 : 0.02;
+	my ($forecast, $truth, $allowed, $name) = @_;
 
 	note "$name: forecast $forecast, true $truth";
 	return cmp_ok(abs($forecast / $truth - 1), '<', $allowed, $name);
@@ -63,6 +63,8 @@ sub is_near
 my %truth;
 for my $policy (qw(adaptive lru gclock_v1))
 {
+	my $allowed = $policy eq 'adaptive' ? 0.1 : 0.02;
+
 	for my $factor (0.75, 1.25)
 	{
 		restart_with($policy, $buffers * $factor);
@@ -71,9 +73,9 @@ for my $policy (qw(adaptive lru gclock_v1))
 	restart_with($policy, $buffers);
 	my $misses = run_workload();
 	my ($smaller, $real, $larger) = forecast_misses();
-	is_near($smaller, $truth{0.75}, "$policy: the smaller pool");
-	is_near($real, $misses, "$policy: the real pool, since the reset");
-	is_near($larger, $truth{1.25}, "$policy: the larger pool");
+	is_near($smaller, $truth{0.75}, $allowed, "$policy: the smaller pool");
+	is_near($real, $misses, $allowed, "$policy: the real pool, since the reset");
+	is_near($larger, $truth{1.25}, $allowed, "$policy: the larger pool");
 }
 
 configure($node, 'bpreplace.forecast' => 'off');
@@ -87,8 +89,8 @@ sql($node, skewed_reads(40_000, 0.3));
 wait_for_status('ready|too few');
 run_workload();
 my ($smaller, undef, $larger) = forecast_misses();
-is_near($smaller, $truth{0.75}, 'once warm, it is right about the smaller pool');
-is_near($larger, $truth{1.25}, 'and about the larger');
+is_near($smaller, $truth{0.75}, 0.02, 'once warm, it is right about the smaller pool');
+is_near($larger, $truth{1.25}, 0.02, 'and about the larger');
 
 configure($node, 'bpreplace.forecast_smaller' => 0.5, 'bpreplace.forecast_larger' => 1.5);
 wait_until($node, "array_agg(buffers ORDER BY buffers) = '{1024,2048,3072}' FROM bpreplace_forecast");
@@ -112,7 +114,7 @@ cmp_ok($smaller - $real, '>=', 1700 - 1024 - 16, "a ring's hits can be misses of
 # Its memory is reused at each change, while four clients hit and miss without a lock.
 my $script = $node->basedir . '/reads.sql';
 append_to_file($script, skewed_reads(500, 'random()'));
-my $clients = IPC::Run::start([ 'pgbench', '-n', '-c', 4, '-T', 180, '-f', $script, $node->connstr('postgres') ],
+my $clients = IPC::Run::start([ 'pgbench', '-n', '-c', 4, '-T', 3600, '-f', $script, $node->connstr('postgres') ],
 	'>', \my $output, '2>', \my $errors);
 my $factor = 0.25;
 for my $policy (qw(adaptive car lru cooling 2q lru_k clock adaptive))
@@ -126,7 +128,8 @@ for my $policy (qw(adaptive car lru cooling 2q lru_k clock adaptive))
 			FROM bpreplace_forecast'),
 		't', "$policy: restarted under load, it has larger pools miss less");
 }
-ok($clients->pumpable, 'the clients ran throughout');
+is(sql($node, "SELECT count(*) FROM pg_stat_activity WHERE query ~ 'setseed|probe_read' AND pid <> pg_backend_pid()"),
+	4, 'the clients ran throughout');
 $clients->kill_kill;
 is(sql($node, 'SELECT bpreplace_verify()'), 't', 'and the policy is intact');
 $node->stop;

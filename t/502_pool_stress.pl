@@ -23,7 +23,7 @@ append_to_file($script, <<~"SQL");
 	SQL
 my $errors = '';
 my $load = IPC::Run::start(
-	[ 'pgbench', '-n', '-c', 4, '-T', 600, '-f', $script, $node->connstr('postgres') ],
+	[ 'pgbench', '-n', '-c', 4, '-T', 3600, '-f', $script, $node->connstr('postgres') ],
 	'>', \my $report, '2>', \$errors);
 
 sub run_for_a_while
