@@ -4,6 +4,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use BpreplaceTest qw(start_server sql wait_until set_policy main_policies add_probes create_pages);
+use PostgreSQL::Test::Utils;
 use Test::More;
 
 my $node = start_server('counters', shared_buffers => '8MB');
@@ -65,7 +66,7 @@ for my $case ([ 16, 100 ], [ 16, 1000 ], [ 16, 5000 ], [ 2**14, 1000 ], [ 2**21,
 {
 	my ($buffers, $connections) = @$case;
 	my ($with, $without) = map {
-		(PostgreSQL::Test::Utils::run_command(
+		(run_command(
 				[
 					'postgres', '-D', $node->data_dir, '-C', 'shared_memory_size_in_huge_pages',
 					'-c', 'huge_page_size=4kB',

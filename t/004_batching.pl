@@ -3,7 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
-use BpreplaceTest qw(start_server sql wait_until configure set_policy add_probes create_pages);
+use BpreplaceTest qw(start_server sql last_row configure set_policy add_probes create_pages);
 use Test::More;
 
 # The background writer would take the lock too.
@@ -23,9 +23,11 @@ sub reads
 sub accesses_per_acquisition
 {
 	my ($workload) = @_;
-	my $output = sql($node, "$workload SELECT bpreplace_reset(); $workload
+	my $accesses = last_row($node, "$workload SELECT bpreplace_reset(); $workload
 		SELECT 1e6 / nullif(acquisitions_per_million, 0) FROM bpreplace_locks");
-	return (split /\n/, $output, -1)[-1] || 9**9**9;
+
+	# It is null if the lock was never taken.
+	return $accesses || 9**9**9;
 }
 
 my $hits = reads('small', 100_000, 'g % 100');
@@ -79,7 +81,7 @@ cmp_ok(sql($node, 'SELECT stale_hits FROM bpreplace_locks'), '>', 0,
 # Under lru the order of eviction shows the order in which hits were applied.
 configure($node, 'bpreplace.batch_size' => 64, 'bpreplace.batch_threshold' => 32);
 set_policy($node, 'lru');
-is( sql($node, <<~"SQL") =~ s/.*\n//sr, 't', 'the order of hits is kept');
+is( last_row($node, <<~"SQL"), 't', 'the order of hits is kept');
 	@{[ reads('small', 100, 'g'), reads('small', 100, 'g * 37 % 100') ]}
 	DO \$\$ BEGIN
 		FOR block IN 0 .. 19999 LOOP

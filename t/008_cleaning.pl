@@ -3,8 +3,8 @@
 use strict;
 use warnings FATAL => 'all';
 
-use BpreplaceTest qw(start_server sql wait_until configure set_policy main_policies add_probes
-  create_pages);
+use BpreplaceTest qw(start_server sql last_row wait_until configure set_policy main_policies
+  add_probes create_pages);
 use Test::More;
 
 my $node = start_server(
@@ -46,7 +46,7 @@ for my $policy (main_policies($node))
 	cmp_ok(sql($node, 'SELECT count(*) FROM pg_buffercache WHERE isdirty'),
 		'>', 200, "$policy: the candidates are clean, and other pages are left dirty");
 
-	is( sql($node, <<~'SQL') =~ s/.*\n//sr, 't|0', "$policy: the next evictions write nothing");
+	is( last_row($node, <<~'SQL'), 't|0', "$policy: the next evictions write nothing");
 		SELECT bpreplace_reset();
 		SELECT count(probe_read('unread', g)) FROM generate_series(0, 19) g;
 		SELECT evictions > 0, dirty_evictions FROM bpreplace_stats;

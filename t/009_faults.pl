@@ -3,7 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
-use BpreplaceTest qw(start_server sql set_policy add_probes create_pages);
+use BpreplaceTest qw(start_server sql last_row set_policy add_probes create_pages);
 use Test::More;
 
 my $node = start_server('faults', shared_buffers => '1MB', 'bpreplace.policy' => '2q');
@@ -38,11 +38,11 @@ sub read_blocks
 
 # "loop" evicts frames in turn, so it runs into the 70 that were filled first and are now pinned.
 set_policy($node, 'loop');
-is( sql(
+is( last_row(
 		$node, "SELECT probe_pin_many('pages', 1);"
 		  . read_blocks(200, 399) . read_blocks(0, 69) . read_blocks(100, 139)
 		  . "SELECT probe_pin_many('pages', 100);
-		SELECT fallbacks > 0, (SELECT min(usagecount) FROM pg_buffercache) FROM bpreplace_stats") =~ s/.*\n//sr,
+		SELECT fallbacks > 0, (SELECT min(usagecount) FROM pg_buffercache) FROM bpreplace_stats"),
 	't|1',
 	'a fallback does not sweep the pool');
 set_policy($node, '2q');
@@ -50,7 +50,7 @@ set_policy($node, '2q');
 if ($node->check_extension('injection_points'))
 {
 	sql($node, 'CREATE EXTENSION injection_points');
-	is( sql($node, <<~"SQL") =~ s/.*\n//sr, 0, 'a victim that an error leaves empty is used again');
+	is( last_row($node, <<~"SQL"), 0, 'a victim that an error leaves empty is used again');
 		SELECT injection_points_set_local();
 		DO \$\$ BEGIN
 			FOR block IN 200 .. 399 LOOP

@@ -3,7 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
-use BpreplaceTest qw(start_server sql wait_until configure create_pages);
+use BpreplaceTest qw(start_server sql wait_until configure create_pages worker_pid);
 use List::Util qw(sum0);
 use PostgreSQL::Test::Utils;
 use Test::More;
@@ -17,12 +17,6 @@ sub fails
 	my (undef, undef, $error) = $node->psql('postgres', $query);
 
 	return like($error, qr/\Q$message\E/, $message);
-}
-
-sub worker
-{
-	my $children = (run_command([ 'ps', '-o', 'pid,args', '--ppid', $node->{_pid} ]))[0];
-	return $children =~ /(\d+) .*bpreplace worker/ ? $1 : die "no worker in $children";
 }
 
 # As docs/traces.md gives them: type, flags, fork, process, tablespace, database, relation, block.
@@ -112,7 +106,7 @@ ok(-s "$directory/limited" <= 102_400 && -s _ > 102_300, 'the file is just withi
 like(replay('limited'), qr/references\.\n\z/, 'and complete');
 
 sql($node, "SELECT bpreplace_trace_start('lossy')");
-my $stalled = worker();
+my $stalled = worker_pid($node);
 kill 'STOP', $stalled;
 my $answer = eval { look_up(100_000) };
 kill 'CONT', $stalled;
@@ -123,14 +117,14 @@ is(sum0(map { $_->[7] } grep { $_->[0] == 8 } records('lossy')), $lost, 'in the 
 like(replay('lossy'), qr/the server lost $lost events/, 'and by bpsim');
 
 sql($node, "SELECT bpreplace_trace_start('failing')");
-system_or_bail('prlimit', '--fsize=500000', '--pid', worker());
+system_or_bail('prlimit', '--fsize=500000', '--pid', worker_pid($node));
 look_up(30_000);
 wait_until($node, "state = 'failed' FROM bpreplace_trace");
 fails('SELECT bpreplace_trace_stop()', 'failed: could not write the file: File too large');
 like(replay('failing'), qr/^2q .*cut off after/ms, 'what was written can be replayed');
 
 sql($node, "SELECT bpreplace_trace_start('orphan')");
-kill 'TERM', worker();
+kill 'TERM', worker_pid($node);
 wait_until($node, "state = 'finished' FROM bpreplace_trace");
 is(sql($node, 'SELECT reason FROM bpreplace_trace'), 'the background worker exited', 'a dead worker');
 

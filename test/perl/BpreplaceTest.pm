@@ -11,7 +11,7 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Time::HiRes qw(usleep);
 
-our @EXPORT_OK = qw(start_server sql wait_until configure set_policy all_policies
+our @EXPORT_OK = qw(start_server sql last_row wait_until configure set_policy all_policies
   main_policies add_probes create_pages worker_pid debian_server);
 
 # 15's test library lacks this method.
@@ -45,6 +45,13 @@ sub sql
 {
 	my ($node, $query) = @_;
 	return $node->safe_psql('postgres', $query);
+}
+
+# For a script whose earlier statements only prepare for the last.
+sub last_row
+{
+	my ($node, $script) = @_;
+	return sql($node, $script) =~ s/.*\n//sr;
 }
 
 sub wait_until
