@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "forecast/light_tickets.h"
+#include "policy/cooling.h"
 
 /* Tickets hold the low bits of a step, so no lease can be longer. */
 #define MAX_LEASE PG_INT32_MAX
@@ -16,9 +17,6 @@
 
 /* A page's time among the hot ones, in turnovers, is random but never above this. */
 #define MAX_HOT_TURNOVERS 23
-
-/* The only parameter of cooling. */
-#define PARAM_COOLING_SHARE 0
 
 /* The hand has taken 'hand' steps, so the page stays for at least one more if this is 1. */
 static inline Lease

@@ -11,6 +11,7 @@
 #include "port/pg_bitutils.h"
 
 #include "forecast/light_tickets.h"
+#include "policy/two_queue.h"
 
 /* A1in and Am, or T1 and T2. */
 enum
@@ -19,14 +20,10 @@ enum
 	AGAIN
 };
 
-/* The parameters of 2Q. */
-enum
-{
-	PARAM_A1IN,
-	PARAM_A1OUT
-};
-
 #define POSITIONS_PER_FRAME 4
+
+/* A hit leaves a page where it is in the newest of this many parts of AGAIN. */
+#define AGAIN_PARTS 3
 
 /* A ticket's lowest bit names the queue, and the rest are the low bits of a position. */
 #define MAX_POSITIONS (PG_INT32_MAX / 2)
@@ -120,16 +117,16 @@ append(TicketSide *side, int which)
 	return (Ticket) position << 1 | which;
 }
 
-/* Moves a page to the head of AGAIN, unless it is in the newest 1/'part' of that already. */
+/* Moves a page to the head of AGAIN, unless it is in the newest part of that already. */
 static Ticket
-promote(TicketSide *side, Ticket ticket, int part)
+promote(TicketSide *side, Ticket ticket)
 {
 	TicketQueue *queue = &side->queues[queue_of(ticket)];
 	uint64 tail = relaxed_load(&queue->tail);
 	int64 distance = distance_from(tail, ticket);
 
-	if (distance < 0 ||
-		(queue_of(ticket) == AGAIN && distance * part >= (int64) span_of(queue) * (part - 1)))
+	if (distance < 0 || (queue_of(ticket) == AGAIN &&
+						 distance * AGAIN_PARTS >= (int64) span_of(queue) * (AGAIN_PARTS - 1)))
 		return ticket;
 	return set_taken(queue, tail + distance, false) ? append(side, AGAIN) : ticket;
 }
@@ -200,7 +197,7 @@ two_queue_admit(TicketSide *side, Ticket past)
 static Ticket
 two_queue_hit(TicketSide *side, Ticket ticket, Frame frame)
 {
-	return queue_of(ticket) == AGAIN ? promote(side, ticket, 3) : ticket;
+	return queue_of(ticket) == AGAIN ? promote(side, ticket) : ticket;
 }
 
 const TicketRule tickets_for_2q = {
@@ -247,7 +244,7 @@ car_admit(TicketSide *side, Ticket past)
 static Ticket
 car_hit(TicketSide *side, Ticket ticket, Frame frame)
 {
-	return promote(side, ticket, 3);
+	return promote(side, ticket);
 }
 
 const TicketRule tickets_for_car = {

@@ -11,12 +11,12 @@
  */
 #include "c.h"
 
+#include "policy/cooling.h"
 #include "policy/frame_set.h"
 #include "policy/lists.h"
 #include "policy/registry.h"
 
 #define FIFO 0
-#define PARAM_SHARE 0
 
 typedef struct Cooling
 {
@@ -52,7 +52,7 @@ static void
 make_hot(Policy *policy, Frame frame)
 {
 	Cooling *cooling = (Cooling *) policy;
-	uint32 limit = Max(1, policy_share(policy, 1 - policy->params[PARAM_SHARE]));
+	uint32 limit = Max(1, policy_share(policy, 1 - policy->params[PARAM_COOLING_SHARE]));
 
 	for (int i = 0; i < 2 && cooling->hot.count >= limit; i++)
 		cool_random_frame(cooling);
@@ -134,7 +134,8 @@ const PolicyKind policy_cooling = {
 	.name = "cooling",
 	.description = "LeanStore: random pages cool in a FIFO, and are evicted unless used meanwhile",
 	.locking = POLICY_LOCK_FREE_HITS,
-	.params = {[PARAM_SHARE] = {"share", "Share of the pool that is cooling.", 0.1, 0.01, 0.9}},
+	.params = {[PARAM_COOLING_SHARE] = {"share", "Share of the pool that is cooling.", 0.1, 0.01,
+										0.9}},
 	.struct_size = sizeof(Cooling),
 	.setup = cooling_setup,
 	.admit = cooling_admit,

@@ -10,6 +10,7 @@
 
 #include "policy/ghosts.h"
 #include "policy/registry.h"
+#include "policy/two_queue.h"
 
 enum
 {
@@ -18,12 +19,6 @@ enum
 };
 
 #define A1OUT 0
-
-enum
-{
-	PARAM_A1IN,
-	PARAM_A1OUT
-};
 
 typedef struct TwoQueue
 {
