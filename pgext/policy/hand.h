@@ -39,14 +39,4 @@ hand_append(HandPolicy *hand, int list, Frame frame, int count)
 	lists_append(&hand->lists, list, frame);
 }
 
-/* At the limit it writes nothing, so a hot frame's cache line stays shared among cores. */
-static inline void
-hand_raise(HandPolicy *hand, Frame frame, int step, int limit)
-{
-	int count = hand_count(hand, frame);
-
-	if (count < limit)
-		relaxed_store(&hand->counts[frame], (uint8) Min(count + step, limit));
-}
-
 #endif /* BPREPLACE_HAND_H */

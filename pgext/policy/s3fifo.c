@@ -56,10 +56,15 @@ s3fifo_admit(Policy *policy, Frame frame, const Admission *admission)
 	hand_append(&s3->hand, returning || admission->warm ? MAIN : SMALL, frame, 0);
 }
 
+/* At the limit it writes nothing, so a hot frame's cache line stays shared among cores. */
 static void
 s3fifo_hit(Policy *policy, Frame frame)
 {
-	hand_raise((HandPolicy *) policy, frame, 1, MAX_COUNT);
+	HandPolicy *hand = (HandPolicy *) policy;
+	int count = hand_count(hand, frame);
+
+	if (count < MAX_COUNT)
+		relaxed_store(&hand->counts[frame], (uint8) (count + 1));
 }
 
 static Frame
