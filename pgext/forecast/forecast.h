@@ -10,6 +10,9 @@
 
 #include "forecast/shadows.h"
 
+/* The share of the events that may be lost before the figures are withheld. */
+#define MAX_LOST_SAMPLES 0.01
+
 typedef enum ForecastStatus
 {
 	FORECAST_READY,
@@ -59,6 +62,7 @@ typedef struct Forecast
 } Forecast;
 
 extern ForecastRow row_of_shadow(const Shadows *shadows, int index);
+extern ForecastStatus forecast_status_of_sample(bool warm, double references, double lost_events);
 extern const char *forecast_status_text(ForecastStatus status);
 extern double forecast_writes_per_miss(const Forecast *forecast, const ForecastRow *row);
 extern double forecast_io_time(const Forecast *forecast, const ForecastRow *row, double misses);

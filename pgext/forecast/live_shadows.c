@@ -21,6 +21,7 @@ static PolicyConfig policies[1 + MAX_RIVALS];
 static bool warm;
 static uint64 lost;
 
+/* Stock has no kind, so its model stands in. */
 static PolicyConfig
 simulated(PolicyConfig config)
 {
@@ -144,11 +145,7 @@ live_shadows_reset_counts(void)
 static ForecastStatus
 status(void)
 {
-	if (!warm)
-		return FORECAST_WARMING_UP;
-	if ((double) lost > MAX_LOST_SAMPLES * (double) shadows->references)
-		return FORECAST_BEHIND;
-	return shadows->references < MIN_SAMPLED_REFERENCES ? FORECAST_TOO_LITTLE : FORECAST_READY;
+	return forecast_status_of_sample(warm, (double) shadows->references, (double) lost);
 }
 
 /* Fills in the status and the rows, all but their recent figures. */

@@ -7,9 +7,6 @@
 
 #include "forecast/forecast.h"
 
-/* With fewer sampled references the figures would be noise. */
-#define MIN_SAMPLED_REFERENCES 1000
-
 /*
  * Shadows that start on a full pool know nothing of what it has evicted.  They are
  * warm once the largest has filled, or, if the data is too small for that, after

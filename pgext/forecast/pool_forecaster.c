@@ -9,7 +9,6 @@
 #include "forecast/live_pool_shadows.h"
 #include "forecast/live_shadows.h"
 #include "forecast/pool_forecaster.h"
-#include "forecast/sample_queue.h"
 #include "pool/balancing.h"
 #include "server/server.h"
 #include "settings.h"
@@ -151,7 +150,7 @@ update_accounts(TimestampTz now)
 	{
 		const PoolRound *pool = &last_round.pools[id];
 
-		if (pool->nlarger == 0)
+		if (!has_forecast(pool))
 			continue;
 		update_account(&accounts[id], pool, &all);
 		add_to_tally(&whole_tally, pool, pool->renewed ? PRESENT_SIZE : largest_allowed_size(pool));
@@ -159,8 +158,7 @@ update_accounts(TimestampTz now)
 	}
 	whole_tally.lost_samples += all.lost_samples;
 
-	/* One pool's forecast that begins anew later, as its size changes, matters little to the sum.
-	 */
+	/* Once warm, the sum stays so when one pool's forecast begins anew: that matters little. */
 	if (last_round.pools_changed)
 		whole_is_warm = false;
 	if (last_round.was_reset || !whole_is_warm || !cache_is_full())
@@ -171,18 +169,14 @@ update_accounts(TimestampTz now)
 static ForecastStatus
 status_of(const Tally *tally, bool warm)
 {
-	if (!warm)
-		return FORECAST_WARMING_UP;
-	if (tally->lost_samples > MAX_LOST_SAMPLES * Max(tally->samples, 0))
-		return FORECAST_BEHIND;
-	return tally->samples < MIN_SAMPLED_REFERENCES ? FORECAST_TOO_LITTLE : FORECAST_READY;
+	return forecast_status_of_sample(warm, tally->samples, tally->lost_samples);
 }
 
 static ForecastStatus
 status_of_whole(void)
 {
 	for (const PoolRound *pool = last_round.pools; pool < last_round.pools + MAX_POOLS; pool++)
-		if (pool->report.exists && pool->nlarger == 0)
+		if (pool->report.exists && !has_forecast(pool))
 			return FORECAST_NO_RULE;
 	return cache_is_full() ? status_of(&whole_tally, whole_is_warm) : FORECAST_NOT_FULL;
 }
@@ -204,7 +198,7 @@ report_whole(Forecast *forecast)
 		ForecastRow row = model->sizes[i];
 
 		/* Shadows show the same sizes as they do without pools. */
-		if (model->nlarger == 0 ||
+		if (!has_forecast(model) ||
 			(forecast->by_shadows && (forecast->nrows == SHADOW_SIZE_COUNT ||
 									  row.factor != shadow_size_factors[forecast->nrows])))
 			continue;
@@ -273,7 +267,7 @@ post_pool_forecasts(const Forecast *whole)
 			.forecast.io_is_measured = whole->io_is_measured,
 		};
 
-		if (whole->by_pools && pool->nlarger > 0)
+		if (whole->by_pools && has_forecast(pool))
 			report_pool(&posting.forecast, pool, &accounts[id]);
 		board_post_pool(id, &posting);
 	}

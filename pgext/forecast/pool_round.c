@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "forecast/live_pool_shadows.h"
+#include "forecast/pool_round.h"
 #include "settings.h"
 #include "stats/counters.h"
 
@@ -62,7 +63,7 @@ follow_pool(Round *round, PoolId id, const PoolReport *now)
 {
 	PoolRound *pool = &round->pools[id];
 	PoolReport before = pool->report;
-	bool had_forecast = pool->nlarger > 0;
+	bool had_forecast = has_forecast(pool);
 
 	round->pools_changed |= now->exists != before.exists;
 	*pool = (PoolRound){0};
@@ -80,7 +81,7 @@ follow_pool(Round *round, PoolId id, const PoolReport *now)
 	if (round->by_shadows)
 		return;
 	read_light(id, pool);
-	round->pools_changed |= had_forecast != (pool->nlarger > 0);
+	round->pools_changed |= had_forecast != has_forecast(pool);
 }
 
 void

@@ -40,4 +40,10 @@ typedef struct Round
 /* For the worker.  It replaces the round before, which is all zeroes at first. */
 extern void next_round(Round *round, bool by_shadows);
 
+static inline bool
+has_forecast(const PoolRound *pool)
+{
+	return pool->nlarger > 0;
+}
+
 #endif /* BPREPLACE_POOL_ROUND_H */

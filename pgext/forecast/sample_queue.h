@@ -11,9 +11,6 @@
 #include "pool/pool.h"
 #include "trace/record_queue.h"
 
-/* The share of the events that may be lost before the figures are withheld. */
-#define MAX_LOST_SAMPLES 0.01
-
 extern RecordQueue *sample_queue;
 
 /* A page's events are queued only if it is sampled at one of these. */
