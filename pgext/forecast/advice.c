@@ -24,7 +24,10 @@
 #define KERNEL_CACHE_WARNING \
 	"A miss may be served from the kernel's cache, and then costs far less than a read from disk."
 
-static Advice pg_attribute_printf(2, 3) advise(const ForecastRow *choice, const char *format, ...)
+static Advice advise(const ForecastRow *choice, const char *format, ...) pg_attribute_printf(2, 3);
+
+static Advice
+advise(const ForecastRow *choice, const char *format, ...)
 {
 	Advice advice = {.choice = choice};
 	va_list arguments;

@@ -34,7 +34,7 @@ typedef uint32 LightMisses;
 #define MISSED_IN(side) ((LightMisses) 1 << (side))
 #define MISSED_IN_BOTH (MISSED_IN(SMALLER) | MISSED_IN(LARGER))
 
-/* A frame's stamp is one of these, or the epoch in which a hit would change nothing. */
+/* A hit is ignored if the frame's stamp equals the epoch.  A rule may add stamps of its own. */
 #define STAMP_UNFOLLOWED 0
 #define STAMP_FOLLOWED 1
 #define FIRST_EPOCH 2

@@ -9,7 +9,7 @@
 /* A pool's sample is thinned until its present size has no more frames than this. */
 #define MAX_SAMPLED_FRAMES 1024
 
-/* No pool is sampled more densely than one page in 2^4, or than 2^2 times the whole cache. */
+/* A pool may be sampled up to 2^2 times as densely as the whole cache, until one page in 2^4. */
 #define DENSEST_SHIFT 4
 #define SHIFTS_BELOW_CACHE 2
 

@@ -3,8 +3,9 @@
  *	  Evicts the page that promises the fewest hits for its time in the pool, as
  *	  learned from pages of the same file, habit and age.
  *
- * The measure is LHD's hit density (Beckmann, Chen and Cidon, 2018).  This file
- * keeps the clock and each page's usage.
+ * The measure is LHD's hit density (Beckmann, Chen and Cidon, 2018).  Unlike LHD,
+ * it learns from ghosts and a census, not from evictions, and finds victims by a
+ * sweep, not in a random sample.  This file keeps the clock and each page's usage.
  */
 #include "c.h"
 

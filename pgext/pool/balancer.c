@@ -12,6 +12,8 @@
 #define SETTLING_IOS 2
 
 #define MAX_PATIENCE 64
+
+/* Patience halves after this many turnovers for each point of it, if no shift was undone. */
 #define CALM_TURNOVERS 32
 
 /* Evidence fades by a factor of e in so many turnovers of the cache, or periods if longer. */

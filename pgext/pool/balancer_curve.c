@@ -8,6 +8,7 @@
 
 #include "pool/balancer_curve.h"
 
+/* A shrinking pool stays clear of a cliff by this share of its size, or so many samples. */
 #define MARGIN 0.03
 #define MARGIN_SAMPLES 2
 
