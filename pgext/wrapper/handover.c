@@ -20,7 +20,7 @@ void
 wait_for_lock_free_users(void)
 {
 	rare_fence();
-	for (int process = 0; process < wrapper.nslots; process++)
+	for (int process = 0; process < wrapper.nprocesses; process++)
 		while (pg_atomic_read_u32(&process_slot(process)->in_policy) != 0)
 			pg_usleep(PAUSE_MICROSECONDS);
 	pg_memory_barrier();

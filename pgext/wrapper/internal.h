@@ -86,9 +86,9 @@ typedef struct Wrapper
 	size_t memory_size;
 	FrameState *frames;
 	uint32 nframes;
-	char *slots;
-	size_t slot_size;
-	int nslots;
+	char *process_slots;
+	size_t process_slot_size;
+	int nprocesses;
 	uint32 queue_mask;
 	const Descriptors *descriptors; /* in the worker */
 } Wrapper;
@@ -100,7 +100,7 @@ extern PolicyCaller my_callers[NUM_INSTANCES];
 static inline ProcessSlot *
 process_slot(int process)
 {
-	return (ProcessSlot *) (wrapper.slots + process * wrapper.slot_size);
+	return (ProcessSlot *) (wrapper.process_slots + process * wrapper.process_slot_size);
 }
 
 static inline PageId
@@ -266,6 +266,10 @@ extern void visit_in_slices(Instance *instance, uint32 count,
 
 /* light_forecast.c */
 extern void light_forecast_stop(void);
+
+/* light_handover.c */
+extern void publish_light(Instance *instance, Light *light);
+extern uint32 hand_over_to_light(Instance *instance, Light *light);
 
 /* queue.c */
 extern void append_event(Event event);

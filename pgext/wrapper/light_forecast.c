@@ -30,7 +30,6 @@ typedef struct LightState
 } LightState;
 
 static LightState *state;
-static uint32 adopted_pages;
 
 void
 light_forecast_lay_out(Arena *arena)
@@ -93,46 +92,24 @@ light_forecast_start(void)
 		sole_instance()->light = create_light(LIGHT_READY);
 }
 
-static void
-publish(Light *light)
-{
-	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
-	__atomic_store_n(&sole_instance()->light, light, __ATOMIC_RELEASE);
-	LWLockRelease(wrapper.lock);
-}
-
 /* On return nobody uses its memory, nor the policy's through it. */
 void
 light_forecast_stop(void)
 {
 	announce(LIGHT_OFF);
-	publish(NULL);
+	publish_light(sole_instance(), NULL);
 	wait_for_lock_free_users();
-}
-
-/* The caller holds the lock, for which the frame's mutex stands in under a lock-free policy. */
-static void
-adopt(Instance *instance, Frame frame, bool hot_ones_too)
-{
-	const Policy *policy = instance->policy;
-
-	SpinLockAcquire(&wrapper.frames[frame].mutex);
-	if (hot_ones_too || !policy_describe(policy, frame).hot)
-		light_adopt(instance->light, frame);
-	adopted_pages += hot_ones_too && policy_page(policy, frame) != NO_PAGE;
-	SpinLockRelease(&wrapper.frames[frame].mutex);
 }
 
 static void
 start_on_pool_in_use(void)
 {
 	Light *light = create_light(LIGHT_WARMING_UP);
+	uint32 adopted_pages;
 
 	if (light == NULL)
 		return;
-	publish(light);
-	adopted_pages = 0;
-	visit_in_slices(sole_instance(), wrapper.nframes, adopt);
+	adopted_pages = hand_over_to_light(sole_instance(), light);
 	state->at_start = counters_read_raw();
 
 	/* If the smaller pool has room for them all, nothing had to be guessed. */

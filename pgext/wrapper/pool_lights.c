@@ -74,29 +74,6 @@ is_outdated(PoolId pool)
 }
 
 static void
-publish(Instance *instance, Light *light)
-{
-	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
-	__atomic_store_n(&instance->light, light, __ATOMIC_RELEASE);
-	LWLockRelease(wrapper.lock);
-}
-
-/* The caller holds the lock, for which the frame's mutex stands in under a lock-free policy. */
-static void
-adopt(Instance *instance, Slot slot, bool hot_ones_too)
-{
-	Frame frame = frame_in_slot(instance, slot);
-
-	if (frame == NO_FRAME)
-		return;
-	SpinLockAcquire(&wrapper.frames[frame].mutex);
-	if (frame_in_slot(instance, slot) == frame &&
-		(hot_ones_too || !policy_describe(instance->policy, slot).hot))
-		light_adopt(instance->light, slot);
-	SpinLockRelease(&wrapper.frames[frame].mutex);
-}
-
-static void
 start_light(PoolId pool)
 {
 	Instance *instance = &wrapper.shared->instances[pool];
@@ -112,8 +89,7 @@ start_light(PoolId pool)
 	};
 	if (light == NULL)
 		return;
-	publish(instance, light);
-	visit_in_slices(instance, instance->policy->nframes, adopt);
+	hand_over_to_light(instance, light);
 
 	for (LightSide side = SMALLER; side < LIGHT_SIDES; side++)
 		start->excess[side] = pg_atomic_read_u64(&instance->excess[side]);
@@ -128,7 +104,7 @@ maintain_pool_lights(void)
 	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
 		if (wrapper.shared->instances[pool].light != NULL && is_outdated(pool))
 		{
-			publish(&wrapper.shared->instances[pool], NULL);
+			publish_light(&wrapper.shared->instances[pool], NULL);
 			stopped = true;
 		}
 	if (stopped)

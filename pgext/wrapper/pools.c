@@ -86,7 +86,7 @@ pool_of_file(FileKey file)
 	return pool;
 }
 
-PoolId
+static PoolId
 pool_of_frame(Frame frame)
 {
 	const Seat *seats;

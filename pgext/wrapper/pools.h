@@ -34,16 +34,14 @@ extern void pools_reset_counters(void);
 extern void pools_count_dirty_eviction(Frame frame);
 extern void pools_count_drop(void);
 
-/* These take no lock, and answer DEFAULT_POOL while no named pool exists. */
+/* These two take no lock.  Without named pools, every file is in DEFAULT_POOL. */
+extern bool named_pools_exist(void);
 extern PoolId pool_of_file(FileKey file);
-extern PoolId pool_of_frame(Frame frame);
 
 /* Would evicting this frame's page take a named pool below its minimum?  Takes no lock. */
 extern bool is_within_minimum(Frame frame);
 
 /* The rest is for the background worker alone. */
-
-extern bool named_pools_exist(void);
 
 /* By PoolId.  Each lies within its pool's limits, and together they make up all frames. */
 extern void pools_set_targets(const uint32 *targets);

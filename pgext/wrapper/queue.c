@@ -193,7 +193,7 @@ queue_event(EventType type, Frame frame, PageId page, PageKind kind)
 void
 wrapper_drain_queues(void)
 {
-	for (int process = 0; process < wrapper.nslots; process++)
+	for (int process = 0; process < wrapper.nprocesses; process++)
 	{
 		ProcessSlot *slot = process_slot(process);
 		uint32 ahead = pg_atomic_read_u32(&slot->changes_end) - pg_atomic_read_u32(&slot->head);

@@ -29,7 +29,7 @@ initialise(Slot *victim_slots)
 		pg_atomic_init_u64(&wrapper.frames[frame].occupant, NO_PAGE);
 		SpinLockInit(&wrapper.frames[frame].mutex);
 	}
-	for (int process = 0; process < wrapper.nslots; process++)
+	for (int process = 0; process < wrapper.nprocesses; process++)
 	{
 		ProcessSlot *slot = process_slot(process);
 
@@ -62,13 +62,14 @@ wrapper_lay_out(Arena *arena, uint32 nframes, int nprocesses, size_t bytes_per_p
 
 	wrapper = (Wrapper){
 		.nframes = nframes,
-		.nslots = nprocesses,
-		.slot_size = CACHELINEALIGN(offsetof(ProcessSlot, events) + queue_room * sizeof(Event)),
+		.nprocesses = nprocesses,
+		.process_slot_size =
+			CACHELINEALIGN(offsetof(ProcessSlot, events) + queue_room * sizeof(Event)),
 		.queue_mask = queue_room - 1,
 	};
 	wrapper.shared = arena_array(arena, WrapperShared, 1);
 	wrapper.frames = arena_array(arena, FrameState, nframes);
-	wrapper.slots = arena_take(arena, nprocesses * wrapper.slot_size);
+	wrapper.process_slots = arena_take(arena, nprocesses * wrapper.process_slot_size);
 	victim_slots = arena_array(arena, Slot, victim_room(nframes));
 	if (arena->base != NULL)
 		initialise(victim_slots);
@@ -117,7 +118,7 @@ wrapper_refresh(int process)
 {
 	const Policy *policy;
 
-	Assert(process >= 0 && process < wrapper.nslots);
+	Assert(process >= 0 && process < wrapper.nprocesses);
 	my_slot = process_slot(process);
 	wrapper_view.epoch = pg_atomic_read_u32(wrapper_view.shared_epoch);
 
