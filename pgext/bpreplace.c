@@ -10,7 +10,6 @@
 
 #include "bpreplace.h"
 #include "pool/follow_ddl.h"
-#include "pool/requests.h"
 #include "server/server.h"
 #include "settings.h"
 
@@ -68,6 +67,5 @@ _PG_init(void)
 	request_shared_memory();
 	register_worker();
 	follow_ddl();
-	wake_worker_after_ddl();
 	running = true;
 }

@@ -1,9 +1,10 @@
 /*
  * follow_ddl.c
- *	  Renames and deletes assignments in the transaction that does so to their relations.
+ *	  Renames and deletes assignments in the transaction that does so to their relations,
+ *	  and wakes the worker after a statement that may have changed their files.
  *
- * When the hook hears of a change, the command counter has not advanced.  So the
- * caches still have the old name, and SnapshotSelf sees the new one.
+ * When the object access hook hears of a change, the command counter has not advanced.
+ * So the caches still have the old name, and SnapshotSelf sees the new one.
  */
 #include "postgres.h"
 
@@ -15,16 +16,21 @@
 #include "catalog/objectaccess.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_namespace.h"
+#include "commands/extension.h"
 #include "miscadmin.h"
+#include "tcop/utility.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
 #include "pool/follow_ddl.h"
+#include "pool/requests.h"
 #include "pool/store.h"
+#include "wrapper/pools.h"
 
-static object_access_hook_type next_hook;
+static object_access_hook_type next_access_hook;
+static ProcessUtility_hook_type next_utility_hook;
 
 /* DROP INDEX CONCURRENTLY refuses to go on in a transaction that has written. */
 static RelationName dropped_concurrently;
@@ -78,8 +84,7 @@ on_relation_drop(Oid relation, int flags)
 	RelationName name;
 	Store store;
 
-	/* Such a table was the old copy in a rewrite, and such an index is built anew under its name.
-	 */
+	/* Such a table was the old copy in a rewrite.  Such an index is rebuilt under its name. */
 	if ((flags & PERFORM_DELETION_INTERNAL) && get_rel_relkind(relation) != RELKIND_SEQUENCE)
 		return;
 	if (!open_if_assigned(relation, &name, &store))
@@ -138,8 +143,8 @@ on_schema_change(Oid schema)
 static void
 on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column, void *arg)
 {
-	if (next_hook)
-		next_hook(access, catalog, object, column, arg);
+	if (next_access_hook)
+		next_access_hook(access, catalog, object, column, arg);
 
 	/* pg_upgrade brings the rows over with their files. */
 	if (column != 0 || IsBinaryUpgrade)
@@ -153,9 +158,43 @@ on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column, v
 		on_schema_change(object);
 }
 
+static bool
+may_change_files(Node *statement)
+{
+	return IsA(statement, TruncateStmt) || IsA(statement, VacuumStmt) ||
+		   IsA(statement, ReindexStmt) || GetCommandLogLevel(statement) == LOGSTMT_DDL;
+}
+
+/* As pg_restore --disable-triggers does before and after it changes the rows. */
+static bool
+alters_store(Node *statement)
+{
+	return IsA(statement, AlterTableStmt) && !creating_extension &&
+		   strncmp(((AlterTableStmt *) statement)->relation->relname, STORE_NAME_PREFIX,
+				   strlen(STORE_NAME_PREFIX)) == 0;
+}
+
+static void
+on_utility(PlannedStmt *plan, const char *query, bool read_only_tree, ProcessUtilityContext context,
+		   ParamListInfo params, QueryEnvironment *environment, DestReceiver *destination,
+		   QueryCompletion *completion)
+{
+	bool matters = named_pools_exist() && may_change_files(plan->utilityStmt);
+	bool announce = alters_store(plan->utilityStmt);
+
+	next_utility_hook(plan, query, read_only_tree, context, params, environment, destination,
+					  completion);
+	if (announce)
+		announce_pool_change();
+	if (matters)
+		wake_worker_at_commit();
+}
+
 void
 follow_ddl(void)
 {
-	next_hook = object_access_hook;
+	next_access_hook = object_access_hook;
 	object_access_hook = on_object_access;
+	next_utility_hook = ProcessUtility_hook ? ProcessUtility_hook : standard_ProcessUtility;
+	ProcessUtility_hook = on_utility;
 }

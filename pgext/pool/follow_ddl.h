@@ -1,6 +1,6 @@
 /*
  * follow_ddl.h
- *	  Keeps the stored assignments with their relations.
+ *	  Keeps the stored assignments with their relations, and tells the worker of DDL.
  */
 #ifndef BPREPLACE_FOLLOW_DDL_H
 #define BPREPLACE_FOLLOW_DDL_H

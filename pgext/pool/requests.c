@@ -10,17 +10,13 @@
 
 #include "access/xact.h"
 #include "catalog/pg_extension.h"
-#include "commands/extension.h"
 #include "miscadmin.h"
 #include "storage/spin.h"
-#include "tcop/utility.h"
 #include "utils/inval.h"
 #include "utils/resowner.h"
 #include "utils/timestamp.h"
 
 #include "pool/requests.h"
-#include "pool/store.h"
-#include "wrapper/pools.h"
 #include "wrapper/wrapper.h"
 
 #define PATIENCE_MILLISECONDS 10000
@@ -36,7 +32,6 @@ typedef struct SharedRequests
 } SharedRequests;
 
 static SharedRequests *shared;
-static ProcessUtility_hook_type next_utility_hook;
 static bool wake_at_commit;
 
 void
@@ -79,7 +74,7 @@ on_release(ResourceReleasePhase phase, bool committed, bool top_level, void *arg
 }
 
 /* Otherwise the worker would notice within a second, in which a cache can turn over. */
-static void
+void
 wake_worker_at_commit(void)
 {
 	static bool registered;
@@ -100,45 +95,6 @@ announce_pool_change(void)
 	announced_in = GetCurrentFullTransactionId();
 	if (shared != NULL)
 		wake_worker_at_commit();
-}
-
-static bool
-may_change_files(Node *statement)
-{
-	return IsA(statement, TruncateStmt) || IsA(statement, VacuumStmt) ||
-		   IsA(statement, ReindexStmt) || GetCommandLogLevel(statement) == LOGSTMT_DDL;
-}
-
-/* As pg_restore --disable-triggers does before and after it changes the rows. */
-static bool
-alters_store(Node *statement)
-{
-	return IsA(statement, AlterTableStmt) && !creating_extension &&
-		   strncmp(((AlterTableStmt *) statement)->relation->relname, STORE_NAME_PREFIX,
-				   strlen(STORE_NAME_PREFIX)) == 0;
-}
-
-static void
-on_utility(PlannedStmt *plan, const char *query, bool read_only_tree, ProcessUtilityContext context,
-		   ParamListInfo params, QueryEnvironment *environment, DestReceiver *destination,
-		   QueryCompletion *completion)
-{
-	bool matters = named_pools_exist() && may_change_files(plan->utilityStmt);
-	bool announce = alters_store(plan->utilityStmt);
-
-	next_utility_hook(plan, query, read_only_tree, context, params, environment, destination,
-					  completion);
-	if (announce)
-		announce_pool_change();
-	if (matters)
-		wake_worker_at_commit();
-}
-
-void
-wake_worker_after_ddl(void)
-{
-	next_utility_hook = ProcessUtility_hook ? ProcessUtility_hook : standard_ProcessUtility;
-	ProcessUtility_hook = on_utility;
 }
 
 /* Returns once all that was committed before is in effect, or warns that it may not be. */

@@ -40,10 +40,10 @@ typedef struct Requests
 
 /* Start-up */
 extern void pool_requests_lay_out(Arena *arena);
-extern void wake_worker_after_ddl(void);
 
 /* For backends */
 extern void announce_pool_change(void);
+extern void wake_worker_at_commit(void);
 extern void await_pool_changes(void);
 extern void read_roster(Roster *roster);
 
