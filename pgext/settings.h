@@ -1,6 +1,6 @@
 /*
  * settings.h
- *	  The bpreplace.* settings, as this process last read them.
+ *	  The bpreplace.* settings and shared_buffers, as this process last read them.
  */
 #ifndef BPREPLACE_SETTINGS_H
 #define BPREPLACE_SETTINGS_H
@@ -37,6 +37,7 @@ typedef struct Settings
 extern Settings settings;
 
 extern void define_settings(void);
+extern uint32 pool_size(void);
 extern PolicyConfig configured_params(const PolicyKind *kind, uint32 nframes);
 extern PolicyConfig configured_policy(uint32 nframes);
 

@@ -9,7 +9,6 @@
 
 #include "forecast/sample_queue.h"
 #include "pool/balancing.h"
-#include "server/server.h"
 #include "settings.h"
 
 #define MISSES_TO_JUDGE_WRITES 32

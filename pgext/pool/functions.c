@@ -18,7 +18,7 @@
 #include "pool/arguments.h"
 #include "pool/requests.h"
 #include "pool/survey.h"
-#include "server/server.h"
+#include "settings.h"
 
 /* A pool as it will be if this transaction commits. */
 typedef struct KnownPool
@@ -60,8 +60,10 @@ begin_change_of_pools(FunctionCallInfo fcinfo)
 	return begin_change(fcinfo, ShareRowExclusiveLock);
 }
 
-/* Those that assign different relations, or drop or rename them, do not.  InvalidOid is the
- * database. */
+/*
+ * Transactions that assign, drop or rename different relations do not wait for each other.
+ * InvalidOid stands for the database.
+ */
 static Store
 begin_assignment(FunctionCallInfo fcinfo, Oid relation)
 {

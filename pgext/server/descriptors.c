@@ -17,12 +17,6 @@
 /* A tenth of the frames at least are within no pool's minimum, so this many draws find one. */
 #define MAX_DRAWS 256
 
-uint32
-pool_size(void)
-{
-	return (uint32) NBuffers;
-}
-
 BufferSnapshot
 snapshot_buffer(Frame frame)
 {
@@ -68,7 +62,7 @@ random_frame(bool spare_minimums)
 {
 	for (int draws = 1;; draws++)
 	{
-		Frame frame = scale_to(pg_prng_uint32(&pg_global_prng_state), pool_size());
+		Frame frame = scale_to(pg_prng_uint32(&pg_global_prng_state), (uint32) NBuffers);
 
 		if (!spare_minimums || draws == MAX_DRAWS || !is_within_minimum(frame))
 			return frame;

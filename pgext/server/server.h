@@ -8,6 +8,7 @@
 #include "storage/relfilelocator.h"
 
 #include "pool/pool.h"
+#include "settings.h"
 
 typedef enum HookSupport
 {
@@ -51,7 +52,6 @@ typedef struct BufferSnapshot
 	bool dirty;
 } BufferSnapshot;
 
-extern uint32 pool_size(void);
 extern BufferSnapshot snapshot_buffer(Frame frame);
 extern PageId read_frame(Frame frame, FileKey *file);
 extern bool is_hot_under_stock(Frame frame);

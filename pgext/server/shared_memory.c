@@ -18,6 +18,7 @@
 #include "pool/requests.h"
 #include "server/server.h"
 #include "server/swizzle.h"
+#include "settings.h"
 #include "stats/counters.h"
 #include "stats/relation_counters.h"
 #include "trace/trace.h"

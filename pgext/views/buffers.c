@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "server/server.h"
+#include "settings.h"
 #include "views/row.h"
 #include "wrapper/pools.h"
 #include "wrapper/wrapper.h"

@@ -9,7 +9,6 @@
 #include "forecast/advice.h"
 #include "forecast/board.h"
 #include "pool/requests.h"
-#include "server/server.h"
 #include "settings.h"
 #include "views/row.h"
 #include "wrapper/pools.h"

@@ -8,6 +8,7 @@
 #include "utils/hsearch.h"
 
 #include "server/server.h"
+#include "settings.h"
 #include "stats/relation_counters.h"
 #include "views/row.h"
 #include "wrapper/pools.h"
