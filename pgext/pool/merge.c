@@ -7,10 +7,11 @@
  */
 #include "postgres.h"
 
+#include "utils/builtins.h"
+
 #include "policy/registry.h"
 #include "pool/requests.h"
 #include "pool/survey.h"
-#include "server/server.h"
 #include "settings.h"
 #include "wrapper/pools.h"
 
@@ -178,15 +179,6 @@ merge_files(Roster *roster, const DatabaseSurvey *surveys, int count, FileAssign
 	return nfiles;
 }
 
-static int
-compare_databases(const void *a, const void *b)
-{
-	Oid first = ((const DatabaseSurvey *) a)->database;
-	Oid second = ((const DatabaseSurvey *) b)->database;
-
-	return (first > second) - (first < second);
-}
-
 void
 put_surveys_into_effect(DatabaseSurvey *surveys, int count)
 {
@@ -194,7 +186,7 @@ put_surveys_into_effect(DatabaseSurvey *surveys, int count)
 	Arrangement arrangement = {.is_balanced = balancing_is_on(), .files = files};
 	Roster roster = {0};
 
-	qsort(surveys, count, sizeof(DatabaseSurvey), compare_databases);
+	qsort(surveys, count, sizeof(DatabaseSurvey), oid_cmp);
 	read_roster(&last_roster);
 	merge_pools(&roster, surveys, count);
 	plan_pools(&arrangement, &roster);

@@ -10,13 +10,14 @@
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_database.h"
 #include "catalog/pg_index.h"
 #include "catalog/pg_inherits.h"
-#include "catalog/namespace.h"
 #include "commands/dbcommands.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/hsearch.h"
 #include "utils/lsyscache.h"
@@ -159,15 +160,6 @@ find_members(Survey *survey, const Store *store)
 	return members;
 }
 
-static int
-compare_entries(const void *a, const void *b)
-{
-	Oid first = ((const SurveyEntry *) a)->relation;
-	Oid second = ((const SurveyEntry *) b)->relation;
-
-	return (first > second) - (first < second);
-}
-
 /* Past the limit, the newest relations are left out. */
 static void
 add_members(Survey *survey, HTAB *members)
@@ -181,7 +173,7 @@ add_members(Survey *survey, HTAB *members)
 	hash_seq_init(&scan, members);
 	while ((member = hash_seq_search(&scan)) != NULL)
 		*next++ = member->entry;
-	qsort(entries, count, sizeof(SurveyEntry), compare_entries);
+	qsort(entries, count, sizeof(SurveyEntry), oid_cmp);
 
 	if (count > MAX_ASSIGNED_RELATIONS)
 		ereport(WARNING,
@@ -221,7 +213,7 @@ survey_database(Survey *survey)
 	/* So that DROP EXTENSION is noticed. */
 	for (int i = 0; i < NUM_STORE_TABLES; i++)
 		survey->entries[survey->nentries++].relation = store.tables[i];
-	qsort(survey->entries, survey->nentries, sizeof(SurveyEntry), compare_entries);
+	qsort(survey->entries, survey->nentries, sizeof(SurveyEntry), oid_cmp);
 }
 
 void
@@ -241,12 +233,12 @@ survey_cluster(Survey *survey)
 	}
 	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);
-	qsort(survey->entries, survey->nentries, sizeof(SurveyEntry), compare_entries);
+	qsort(survey->entries, survey->nentries, sizeof(SurveyEntry), oid_cmp);
 }
 
 bool
 survey_has_relation(const Survey *survey, Oid relation)
 {
-	return bsearch(&(SurveyEntry){relation}, survey->entries, survey->nentries, sizeof(SurveyEntry),
-				   compare_entries) != NULL;
+	return bsearch(&relation, survey->entries, survey->nentries, sizeof(SurveyEntry), oid_cmp) !=
+		   NULL;
 }

@@ -9,9 +9,9 @@
 
 typedef struct SurveyEntry
 {
-	Oid relation;
-	Oid file;   /* 0 if it has none, and matters only because it may change */
-	int32 pool; /* 0 for the default pool, else 1 + an index of the survey's pools */
+	Oid relation; /* first, for oid_cmp() */
+	Oid file;     /* 0 if it has none, and matters only because it may change */
+	int32 pool;   /* 0 for the default pool, else 1 + an index of the survey's pools */
 } SurveyEntry;
 
 #define MAX_SURVEY_ENTRIES (MAX_ASSIGNED_RELATIONS + NUM_STORE_TABLES)
@@ -49,7 +49,7 @@ extern bool loader_has_ended(Survey **result);
 /* merge.c, for the background worker */
 typedef struct DatabaseSurvey
 {
-	Oid database;
+	Oid database; /* first, for oid_cmp() */
 	const Survey *survey;
 } DatabaseSurvey;
 
