@@ -4,7 +4,7 @@
  *
  *	  any process --> record_queue.c --> background worker (writer.c) --> file
  *
- * SQL (functions.c) asks the worker to start and stop through control.c.
+ * SQL (views/trace.c) asks the worker to start and stop through control.c.
  */
 #ifndef BPREPLACE_TRACE_H
 #define BPREPLACE_TRACE_H

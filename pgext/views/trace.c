@@ -1,5 +1,5 @@
 /*
- * functions.c
+ * trace.c
  *	  bpreplace_trace_start(), bpreplace_trace_stop() and the view bpreplace_trace.
  */
 #include "postgres.h"
