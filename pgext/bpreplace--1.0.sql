@@ -107,10 +107,6 @@ COMMENT ON FUNCTION bpreplace_advice() IS 'the rows of bpreplace_advice';
 COMMENT ON VIEW bpreplace_advice IS 'what to change, going by the recent forecasts';
 COMMENT ON COLUMN bpreplace_advice.recommended_value IS 'the current value if nothing needs to change; null if there is no telling';
 
-REVOKE ALL ON FUNCTION bpreplace_forecast(), bpreplace_advice() FROM PUBLIC;
-GRANT EXECUTE ON FUNCTION bpreplace_forecast(), bpreplace_advice() TO pg_monitor;
-GRANT SELECT ON bpreplace_forecast, bpreplace_advice TO pg_monitor;
-
 CREATE FUNCTION bpreplace_reset() RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
 COMMENT ON FUNCTION bpreplace_reset() IS 'zero all counters, keeping what the policy has learned';
 
@@ -118,11 +114,13 @@ CREATE FUNCTION bpreplace_verify() RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE
 COMMENT ON FUNCTION bpreplace_verify() IS 'check the policy against itself and the buffer descriptors: true, or an error';
 
 REVOKE ALL ON FUNCTION bpreplace_stats(), bpreplace_locks(), bpreplace_policies(),
-    bpreplace_buffers(), bpreplace_relations(), bpreplace_reset(), bpreplace_verify() FROM PUBLIC;
+    bpreplace_buffers(), bpreplace_relations(), bpreplace_forecast(), bpreplace_advice(),
+    bpreplace_reset(), bpreplace_verify() FROM PUBLIC;
 GRANT EXECUTE ON FUNCTION bpreplace_stats(), bpreplace_locks(), bpreplace_policies(),
-    bpreplace_buffers(), bpreplace_relations(), bpreplace_verify() TO pg_monitor;
+    bpreplace_buffers(), bpreplace_relations(), bpreplace_forecast(), bpreplace_advice(),
+    bpreplace_verify() TO pg_monitor;
 GRANT SELECT ON bpreplace_stats, bpreplace_locks, bpreplace_policies, bpreplace_buffers,
-    bpreplace_relations TO pg_monitor;
+    bpreplace_relations, bpreplace_forecast, bpreplace_advice TO pg_monitor;
 
 CREATE FUNCTION bpreplace_trace(
     OUT state text, OUT path text, OUT events bigint, OUT lost_events bigint, OUT size bigint,

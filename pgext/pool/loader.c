@@ -11,7 +11,6 @@
 #include "storage/dsm.h"
 #include "tcop/tcopprot.h"
 #include "utils/guc.h"
-#include "utils/memutils.h"
 
 #include "pool/survey.h"
 #include "server/version.h"

@@ -3,7 +3,7 @@
  *	  The background worker: switches policies, drains the queues of idle processes,
  *	  looks after the pools and balances them, writes traces and makes forecasts.
  *
- * Only our own views wait for it.  Without it the policies and pools stay as they are.
+ * Only our own SQL functions wait for it.  Without it the policies and pools stay as they are.
  */
 #include "postgres.h"
 

@@ -43,8 +43,8 @@ trace_status(void)
 }
 
 /* Takes no lock.  If the worker has just gone, some other process wakes for nothing. */
-void
-trace_wake_writer(void)
+static void
+wake_writer(void)
 {
 	Latch *writer = relaxed_load(&control->writer);
 
@@ -71,7 +71,7 @@ trace_request_start(Capture *capture)
 		control->capture = *capture;
 	SpinLockRelease(&control->mutex);
 
-	trace_wake_writer();
+	wake_writer();
 	return result;
 }
 
@@ -83,7 +83,7 @@ trace_request_stop(void)
 	if (control->capture.state == CAPTURE_RECORDING)
 		control->capture.state = CAPTURE_STOPPING;
 	SpinLockRelease(&control->mutex);
-	trace_wake_writer();
+	wake_writer();
 }
 
 void

@@ -53,7 +53,6 @@ typedef enum StartResult
 } StartResult;
 
 extern Capture trace_status(void);
-extern void trace_wake_writer(void);
 
 /* For SQL */
 extern StartResult trace_request_start(Capture *capture);

@@ -24,7 +24,7 @@ struct RecordQueue
 	pg_atomic_uint64 head;
 	pg_atomic_uint64 lost;
 	uint32 length;
-	Latch *worker; /* If it has just gone, some other process wakes for nothing. */
+	Latch *worker; /* if it has just gone, some other process wakes for nothing */
 	char padding[PG_CACHE_LINE_SIZE];
 	TraceRecord slots[FLEXIBLE_ARRAY_MEMBER];
 };
