@@ -51,6 +51,7 @@ typedef struct Instance
 	size_t offset; /* these two are its part of the wrapper's memory */
 	size_t size;
 	uint32 buffers_at_start;
+	const PolicyKind *stands_in_for; /* NULL, or the pool's own policy, which has no room */
 
 	/* Candidates proposed ahead of need.  One process appends at a time, and any may take. */
 	char padding1[PG_CACHE_LINE_SIZE];

@@ -5,6 +5,8 @@
  * That memory has room for every frame in the largest policy and little more, so an
  * instance cannot be as large as its pool may become.  One that is outgrown is replaced,
  * by the same hand-over as in a switch.  If no gap is large enough, all are replaced.
+ * If even then they do not fit, the smallest pools get a stand-in: the rule of stock,
+ * which needs the least.
  *
  * All of this runs in the background worker.  Nothing here can fail or be interrupted.
  */
@@ -47,6 +49,9 @@ static const Allowance allowances[] = {
 	{0, true, true},
 };
 
+/* Beside stand-ins.  With less, every instance would soon be outgrown. */
+static const Allowance crowded = {0.125, true, true};
+
 static Instance *
 instance_of(PoolId pool)
 {
@@ -62,9 +67,9 @@ wanted_kind(PoolId pool, const PolicyConfig *unassigned)
 }
 
 static PolicyConfig
-wanted_config(PoolId pool, const PolicyConfig *unassigned, uint32 nslots)
+config_of(const PolicyKind *kind, uint32 nslots)
 {
-	PolicyConfig config = configured_params(wanted_kind(pool, unassigned), nslots);
+	PolicyConfig config = configured_params(kind, nslots);
 
 	if (config.kind == NULL)
 	{
@@ -114,14 +119,19 @@ static bool
 is_outdated(PoolId pool, const PolicyConfig *unassigned)
 {
 	const Instance *instance = instance_of(pool);
-	PolicyConfig config = wanted_config(pool, unassigned, instance->config.nframes);
+	const PolicyKind *wanted = wanted_kind(pool, unassigned);
+	PolicyConfig config = config_of(wanted, instance->config.nframes);
 
 	if (!pools->pools[pool].exists)
 		return instance->policy != NULL;
+	if (instance->policy == NULL || has_wrong_size(pool))
+		return true;
+	if (instance->stands_in_for != NULL)
+		return instance->stands_in_for != wanted;
 	if (pool == DEFAULT_POOL && !policy_configs_equal(&wrapper.shared->config, unassigned))
 		return true;
-	return pools->pools[pool].running != wanted_kind(pool, unassigned) ||
-		   !policy_configs_equal(&config, &instance->config) || has_wrong_size(pool);
+	return pools->pools[pool].running != wanted ||
+		   !policy_configs_equal(&config, &instance->config);
 }
 
 /* Returns the memory for the policy. */
@@ -160,7 +170,8 @@ find_gap(size_t size)
 
 /* Finds memory for these stopped instances.  Returns false if one is left without. */
 static bool
-place(InstanceSet instances, const PolicyConfig *unassigned, Allowance allowance)
+place(InstanceSet instances, const PolicyConfig *unassigned, Allowance allowance,
+	  InstanceSet stand_ins)
 {
 	bool all_fit = true;
 
@@ -171,14 +182,16 @@ place(InstanceSet instances, const PolicyConfig *unassigned, Allowance allowance
 	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
 	{
 		Instance *instance = instance_of(pool);
+		const PolicyKind *kind = wanted_kind(pool, unassigned);
 		uint32 frames = frames_of(pool);
 		Arena measure = {0};
 
 		if (!(instances & INSTANCE_BIT(pool)) || !pools->pools[pool].exists)
 			continue;
 		instance->buffers_at_start = frames;
-		instance->config =
-			wanted_config(pool, unassigned, wanted_slots(pool, frames, allowance.growth));
+		instance->stands_in_for = stand_ins & INSTANCE_BIT(pool) ? kind : NULL;
+		instance->config = config_of(instance->stands_in_for != NULL ? NULL : kind,
+									 wanted_slots(pool, frames, allowance.growth));
 		instance->config.frugal = allowance.frugal;
 		instance->has_room_for_light = !allowance.no_forecast;
 		lay_out(instance, &measure);
@@ -189,6 +202,37 @@ place(InstanceSet instances, const PolicyConfig *unassigned, Allowance allowance
 			all_fit = false;
 	}
 	return all_fit;
+}
+
+/* Returns DEFAULT_POOL if there is no other named pool. */
+static PoolId
+smallest_pool_except(InstanceSet excepted)
+{
+	PoolId smallest = DEFAULT_POOL;
+
+	for (PoolId pool = 1; pool < MAX_POOLS; pool++)
+		if (pools->pools[pool].exists && !(excepted & INSTANCE_BIT(pool)) &&
+			(smallest == DEFAULT_POOL || frames_of(pool) <= frames_of(smallest)))
+			smallest = pool;
+	return smallest;
+}
+
+/* It can fail only if pages change pool as they are counted.  Then the next round tries again. */
+static void
+place_all(const PolicyConfig *unassigned)
+{
+	InstanceSet stand_ins = 0;
+	PoolId pool;
+
+	for (size_t i = 0; i < lengthof(allowances); i++)
+		if (place(ALL_POOLS, unassigned, allowances[i], 0))
+			return;
+	while ((pool = smallest_pool_except(stand_ins)) != DEFAULT_POOL)
+	{
+		stand_ins |= INSTANCE_BIT(pool);
+		if (place(ALL_POOLS, unassigned, crowded, stand_ins))
+			return;
+	}
 }
 
 /* What the pool can have now: its pages and the empty frames, or else its target. */
@@ -220,11 +264,10 @@ warn_of_no_memory(PoolId pool)
 	if (warned[pool] == pools->pools[pool].generation + UINT64CONST(1))
 		return;
 	warned[pool] = pools->pools[pool].generation + UINT64CONST(1);
-	ereport(WARNING,
-			(errmsg("bpreplace has no memory left for the policy of pool \"%s\"",
-					NameStr(pools->pools[pool].name)),
-			 errdetail("The pool keeps its minimum, but its victims are chosen at random."),
-			 errhint("Use fewer pools, or raise \"shared_buffers\".")));
+	ereport(WARNING, (errmsg("bpreplace has no memory left for the policy of pool \"%s\"",
+							 NameStr(pools->pools[pool].name)),
+					  errdetail("The pool runs \"%s\" instead.", STOCK_NAME),
+					  errhint("Use fewer pools, or raise \"shared_buffers\".")));
 }
 
 static void
@@ -243,14 +286,15 @@ start_instance(PoolId pool, const PolicyConfig *unassigned)
 			instance->frames[slot] = SLOT_IS_FREE | (slot + 1 < nslots ? slot + 1 : NO_FREE_SLOT);
 		pg_atomic_write_u64(&instance->free_slots, 0);
 	}
-	else
+	if (instance->stands_in_for != NULL)
 		warn_of_no_memory(pool);
 
 	LWLockAcquire(wrapper.lock, LW_EXCLUSIVE);
 	if (policy != NULL)
 		set_capacity(pool, policy);
 	__atomic_store_n(&instance->policy, policy, __ATOMIC_RELEASE);
-	pools->pools[pool].running = wanted_kind(pool, unassigned);
+	pools->pools[pool].running =
+		instance->stands_in_for != NULL ? NULL : wanted_kind(pool, unassigned);
 	if (pool == DEFAULT_POOL)
 		wrapper.shared->config = *unassigned;
 	wrapper.shared->handing_over = true;
@@ -277,6 +321,7 @@ stop_pool_instances(InstanceSet instances)
 		{
 			instance_of(pool)->config = (PolicyConfig){0};
 			instance_of(pool)->size = 0;
+			instance_of(pool)->stands_in_for = NULL;
 		}
 	}
 }
@@ -284,14 +329,17 @@ stop_pool_instances(InstanceSet instances)
 static void
 replace_instances(InstanceSet instances, const PolicyConfig *unassigned)
 {
+	/* The change may leave room for the policies that had none. */
+	for (PoolId pool = 0; pool < MAX_POOLS; pool++)
+		if (instance_of(pool)->stands_in_for != NULL)
+			instances |= INSTANCE_BIT(pool);
+
 	stop_pool_instances(instances);
-	if (!place(instances, unassigned, allowances[0]))
+	if (!place(instances, unassigned, allowances[0], 0))
 	{
 		instances = ALL_POOLS;
 		stop_pool_instances(instances);
-		for (size_t i = 0; i < lengthof(allowances); i++)
-			if (place(instances, unassigned, allowances[i]))
-				break;
+		place_all(unassigned);
 	}
 
 	for (PoolId pool = 0; pool < MAX_POOLS; pool++)

@@ -12,6 +12,9 @@
 #include "settings.h"
 #include "wrapper/seats.h"
 
+/* More than the policy of a pool without pages takes, if it has to be the smallest. */
+#define EMPTY_STAND_IN_SIZE ((size_t) 4096)
+
 Wrapper wrapper;
 WrapperView wrapper_view;
 ProcessSlot *my_slot;
@@ -95,10 +98,12 @@ largest_policy_size(uint32 nframes)
 	return largest;
 }
 
+/* With named pools, the forecast's share covers the seats, and the slots of all stand-ins. */
 size_t
 wrapper_least_memory(uint32 nframes)
 {
-	return Max(largest_policy_size(nframes) + light_size(nframes), pools_least_memory(nframes));
+	return largest_policy_size(nframes) + light_size(nframes) + pools_least_memory(0) +
+		   MAX_POOLS * EMPTY_STAND_IN_SIZE;
 }
 
 /* No other process exists yet, and the pool is empty. */
