@@ -7,7 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
-from . import balance, forecast, preflight
+from . import balance, preflight
 from .errors import Refusal, RunFailed
 from .options import Options, read_options
 from .plan import plan
@@ -64,10 +64,6 @@ def _benchmark(options: Options, arguments: argparse.Namespace) -> int:
     session = describe_session(options, site, arguments.revision)
     runner = SessionRunner(options, site, results, session)
     try:
-        if options.wants("forecast"):
-            forecast.run(options, site.patched / "bin/bpsim")
-        if options.wants("balance"):
-            balance.run(options, site, empty_cluster)
         runner.run(cells, empty_cluster)
         status = int(runner.failed)
     except KeyboardInterrupt:

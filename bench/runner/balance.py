@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from . import paper_traces
 from .data import loaded
-from .errors import RunFailed
 from .options import Options
 from .plan import PAGES_PER_MB
 from .progress import say
@@ -119,6 +118,8 @@ def _run_setup(setup: str, options: Options, site: Site, data: Path) -> Iterator
                     "shared_buffers": str(sum(sizes.values()) + _CATALOG_BUFFERS),
                     "bpreplace.policy": policy, "enable_seqscan": "off", "enable_memoize": "off",
                     "work_mem": "64MB"}
+        # On the command line it would override our ALTER SYSTEM.
+        settings.pop("bpreplace.balance", None)
         for split in [FIXED, *METHODS]:
             settings["bpreplace.forecast"] = METHODS[0] if split == FIXED else split
             with running(site, data, settings, patched=True) as server:
@@ -131,8 +132,6 @@ def _run_setup(setup: str, options: Options, site: Site, data: Path) -> Iterator
 
 
 def run(options: Options, site: Site, empty_cluster: Path) -> None:
-    if "bpreplace.balance" in options.settings:
-        raise RunFailed("the experiment balance sets bpreplace.balance itself.")
     say("Loading the tables of the paper's workloads")
     dataset = Dataset("balance", megabytes(options), _table_pages(options),
                       SQL_DIR / "balance/load.sql")

@@ -57,6 +57,7 @@ class Session:
     cores: int
     facts: dict[str, str]
     problems: dict[str, str] = field(default_factory=dict)  # by the cell or experiment concerned
+    experiments: list[str] = field(default_factory=list)  # without cells, whose files it wrote
 
 
 def write_atomically(path: Path, text: str) -> None:
@@ -110,12 +111,24 @@ class Results:
         """Replaces one cell whole, since its runs are comparable only with each other."""
         key = runs[0].cell
         self.cells[key] = runs
+        self._settle(str(key), key.experiment)
+
+    def credit(self, experiment: str, author: Session) -> None:
+        """Notes which session's results are in the file of an experiment without cells."""
+        for session in self.sessions:
+            if experiment in session.experiments:
+                session.experiments.remove(experiment)
+        author.experiments.append(experiment)
+        self._settle(experiment)
+
+    def _settle(self, *subjects: str) -> None:
+        """Forgets the problems that new results have made obsolete, and saves."""
         with_results = {cell[0].session for cell in self.cells.values()}
         for session in self.sessions:
-            if session.started not in with_results:
+            if session.started not in with_results and not session.experiments:
                 session.problems.pop(INTERRUPTED, None)
-            session.problems.pop(str(key), None)
-            session.problems.pop(key.experiment, None)
+            for subject in subjects:
+                session.problems.pop(subject, None)
         self.save()
 
     def save(self) -> None:

@@ -1,10 +1,11 @@
 """Works through the planned cells, saving results as they come."""
 
 import itertools
+from collections.abc import Callable
 from datetime import datetime, timezone
 from pathlib import Path
 
-from . import profile
+from . import balance, forecast, profile
 from .data import Template, loaded
 from .errors import Refusal, RunFailed
 from .machine import CORES, describe_hardware
@@ -13,7 +14,7 @@ from .options import Options
 from .plan import PAGES_PER_MB, Cell
 from .preflight import check_room
 from .progress import Progress, say
-from .results import Results, Run, Session
+from .results import CellKey, Results, Run, Session
 from .server import COMMON_SETTINGS, Site, run_program
 
 
@@ -40,6 +41,9 @@ class SessionRunner:
 
     def run(self, cells: list[Cell], empty_cluster: Path) -> None:
         self._results.sessions.append(self._session)
+        self._run_whole("forecast", lambda: forecast.run(
+            self._options, self._site.patched / "bin/bpsim"))
+        self._run_whole("balance", lambda: balance.run(self._options, self._site, empty_cluster))
         if any(cell.experiment == "profile" for cell in cells):
             if reason := profile.why_unavailable(self._site.scratch):
                 cells = [cell for cell in cells if cell.experiment != "profile"]
@@ -57,7 +61,18 @@ class SessionRunner:
             except RunFailed as error:
                 for cell in waiting:
                     progress.next_cell()
-                    self._fail(cell, f"the tables could not be loaded: {error}")
+                    self._fail(cell.key, f"the tables could not be loaded: {error}")
+
+    def _run_whole(self, experiment: str, run: Callable[[], None]) -> None:
+        """For an experiment that has no cells, and writes a file of its own."""
+        if not self._options.wants(experiment):
+            return
+        try:
+            run()
+        except RunFailed as error:
+            self._fail(experiment, str(error))
+        else:
+            self._results.credit(experiment, self._session)
 
     def _run_cell(self, cell: Cell, template: Template, progress: Progress) -> None:
         # Earlier results give way only to a cell that is complete.
@@ -73,13 +88,13 @@ class SessionRunner:
         except (RunFailed, Refusal) as error:
             if is_new:
                 self._results.cells.pop(cell.key, None)
-            self._fail(cell, str(error))
+            self._fail(cell.key, str(error))
         else:
             self._results.store(runs)
 
-    def _fail(self, cell: Cell, reason: str) -> None:
+    def _fail(self, subject: CellKey | str, reason: str) -> None:
         self.failed = True
-        self._note(str(cell.key), f"No result: {reason}")
+        self._note(str(subject), f"No result: {reason}")
 
     def _note(self, subject: str, problem: str) -> None:
         say(f"{subject}. {problem}")

@@ -124,10 +124,12 @@ class Runner(harness.BenchCase):
         for row in light:
             self.assertEqual(row["forecast_misses"], row["true_misses"])
         self.assertIn("0.0% (worst 0.0%)", self.report())
+        self.assertIn("Hardware and settings", self.report())
         ElementTree.parse(self.output / "plots/forecast.svg")
 
     def test_balancing_is_held_against_the_same_start_left_fixed(self):
-        self.bench(EXPERIMENT="balance", POLICIES="gclock_v1", SCALE="0.04")
+        self.bench(EXPERIMENT="balance", POLICIES="gclock_v1", SCALE="0.04",
+                   SETTINGS="bpreplace.balance=off")
         sizes = {}
         for row in self.rows("balance.csv"):
             self.assertEqual(int(row["hits"]) + int(row["misses"]), 300)
@@ -138,6 +140,13 @@ class Runner(harness.BenchCase):
             self.assertAlmostEqual(pools["random"] / pools["scan"], 2, delta=0.1)
         self.assertIn("Misses against the fixed split", self.report())
         ElementTree.parse(self.output / "plots/balance-all-four.svg")
+
+    def test_the_cells_go_on_after_an_experiment_has_failed(self):
+        # Only "balance" needs ALTER SYSTEM.
+        self.bench(1, EXPERIMENT="balance,cached", WORKLOAD="lookup", DURATION="0.02",
+                   SETTINGS="allow_alter_system=off")
+        self.assertIn("ALTER SYSTEM is not allowed", self.report())
+        self.assertIn("2q", [row["variant"] for row in self.rows()])
 
     def test_tables_are_spread_over_pools(self):
         self.bench(EXPERIMENT="pools", WORKLOAD="lookup8", DURATION="0.02")

@@ -120,8 +120,10 @@ def circumstances(results: Results) -> Section:
         cells = [str(key) for key, runs in results.cells.items()
                  if runs[0].session == session.started]
         rows = [["Command", session.command], *([*fact] for fact in session.facts.items())]
-        if len(cells) < len(results.cells):
+        if cells and len(cells) < len(results.cells):
             rows.append(["Cells", "\n".join(cells)])
-        if cells:
+        if session.experiments:
+            rows.append(["Experiments without cells", ", ".join(session.experiments)])
+        if cells or session.experiments:
             blocks.append(Table("", ["Started", session.started], rows))
     return Section("Hardware and settings", blocks)
