@@ -35,10 +35,10 @@ PGFILEDESC = "bpreplace - buffer replacement policies"
 POLICY_SOURCES = $(sort $(wildcard pgext/policy/*.c))
 
 # The code is written for 18. For an older version, this directory has headers that come before
-# the server's, and files that take the place of their namesakes in pgext/server.
+# the server's, and files that take the place of their namesakes.
 SHIMS = $(wildcard pgext/server/pg$(MAJORVERSION))
 SHIM_SOURCES = $(wildcard $(SHIMS:=/*.c))
-SOURCES = $(filter-out $(addprefix pgext/server/,$(notdir $(SHIM_SOURCES))), \
+SOURCES = $(filter-out $(addprefix %/,$(notdir $(SHIM_SOURCES))), \
 	$(wildcard pgext/*.c pgext/*/*.c)) $(SHIM_SOURCES)
 
 OBJS = $(sort $(SOURCES:.c=.o))
@@ -83,6 +83,7 @@ build/sanitized/%.o: %.c $(HEADERS_OF_EXTENSION)
 	@mkdir -p $(@D)
 	$(FRONTEND_CC) $(SANITIZE) -c $< -o $@
 
+.PHONY: test-programs
 installcheck: test-programs
 
 include $(wildcard bench/*/*.mk test/*/*.mk)

@@ -126,7 +126,7 @@ advise_on_size(const Forecast *forecast)
 	if (forecast->by_shadows && smallest + 1 < current)
 		return advise(
 			smallest + 1,
-			"It could be lowered: a pool %g times the size would have missed no more often, and nor would one a step smaller.",
+			"It could be lowered: a pool %g times the size would have missed hardly more often, and nor would one a step smaller.",
 			smallest[1].factor);
 
 	/* The light method can miss a scan's cliff altogether. */

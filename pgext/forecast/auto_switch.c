@@ -12,7 +12,6 @@
 #include "forecast/contest.h"
 #include "forecast/live_shadows.h"
 #include "policy/sweep.h"
-#include "server/server.h"
 #include "settings.h"
 
 static Contest contest;
@@ -56,7 +55,7 @@ switch_if_beaten(bool counts_began_anew)
 		(errmsg("bpreplace.auto_switch is changing the policy from \"%s\" to \"%s\"",
 				shadows->current->kind->name, verdict.winner->kind->name),
 		 errdetail(
-			 "Its shadow was clearly cheaper for %u turnovers of the pool in a row, in the last by %.0f%% of the reads and writes.",
+			 "Its shadow was clearly cheaper for %u rounds in a row, in the last by %.0f%% of the reads and writes.",
 			 verdict.rounds, 100 * verdict.saving)));
 	SetLatch(MyLatch);
 }

@@ -13,9 +13,9 @@
 #include "forecast/forecaster.h"
 #include "forecast/live_shadows.h"
 #include "forecast/pool_forecaster.h"
-#include "server/server.h"
 #include "settings.h"
 #include "stats/counters.h"
+#include "stats/io_totals.h"
 #include "wrapper/light_forecast.h"
 #include "wrapper/pools.h"
 

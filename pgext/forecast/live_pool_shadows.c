@@ -11,7 +11,6 @@
 #include "forecast/live_pool_shadows.h"
 #include "forecast/live_shadows.h"
 #include "forecast/sample_queue.h"
-#include "server/server.h"
 #include "settings.h"
 #include "wrapper/wrapper.h"
 
@@ -54,8 +53,7 @@ seed_from_frame(Frame frame, const FrameReport *report, void *arg)
 	Shadows *shadows = shadowed[report->pool].shadows;
 
 	if (seeding->round->pools[report->pool].renewed && report->occupant != NO_PAGE &&
-		is_in_sample(shadows, report->occupant) &&
-		seeding->hot == is_reported_hot(frame, report, is_hot_under_stock))
+		is_in_sample(shadows, report->occupant) && seeding->hot == is_reported_hot(frame, report))
 		shadows_seed(shadows, report->occupant, seeding->hot);
 }
 

@@ -12,7 +12,6 @@
 #include "forecast/sample_queue.h"
 #include "policy/registry.h"
 #include "policy/sweep.h"
-#include "server/server.h"
 #include "settings.h"
 #include "wrapper/wrapper.h"
 
@@ -59,7 +58,7 @@ seed_from_frame(Frame frame, const FrameReport *report, void *arg)
 	if (report->occupant == NO_PAGE)
 		seeding->empty_frames++;
 	else if (page_is_sampled(report->occupant, shadows->shift) &&
-			 seeding->hot == is_reported_hot(frame, report, is_hot_under_stock))
+			 seeding->hot == is_reported_hot(frame, report))
 		shadows_seed(shadows, report->occupant, seeding->hot);
 }
 

@@ -10,7 +10,6 @@
 #include "forecast/live_shadows.h"
 #include "forecast/pool_forecaster.h"
 #include "pool/balancing.h"
-#include "server/server.h"
 #include "settings.h"
 
 /* For each frame: by then the largest of the usual sizes could have filled. */

@@ -8,7 +8,8 @@
 
 #include "forecast/pool_shadows.h"
 #include "forecast/sample_queue.h"
-#include "server/server.h"
+#include "relation_ids.h"
+#include "settings.h"
 #include "wrapper/pools.h"
 
 #define QUEUE_LENGTH 16384

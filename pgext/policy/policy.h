@@ -238,7 +238,7 @@ policy_capacity(const Policy *policy)
 static inline uint32
 policy_share(const Policy *policy, double fraction)
 {
-	return (uint32) (policy->capacity * fraction);
+	return (uint32) (policy_capacity(policy) * fraction);
 }
 
 /*

@@ -7,7 +7,6 @@
 #include "storage/spin.h"
 #include "utils/timestamp.h"
 
-#include "forecast/sample_queue.h"
 #include "pool/balancing.h"
 #include "settings.h"
 

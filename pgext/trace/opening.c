@@ -44,7 +44,7 @@ write_header(TraceFile *file, TimestampTz started)
 static void
 note_if_hot(Frame frame, const FrameReport *report, void *hot)
 {
-	((bool *) hot)[frame] = is_reported_hot(frame, report, is_hot_under_stock);
+	((bool *) hot)[frame] = is_reported_hot(frame, report);
 }
 
 static void

@@ -116,6 +116,13 @@ wrapper_visit_frames(Frame first, Frame end, FrameVisitor visit, void *arg)
 	}
 }
 
+/* For the background worker.  A page that no policy has is judged by its usage count. */
+bool
+is_reported_hot(Frame frame, const FrameReport *report)
+{
+	return report->place.queue ? report->place.hot : wrapper.descriptors->is_hot(frame);
+}
+
 /* Returns a broken invariant, and the kind of policy that has it, or NULL. */
 const char *
 wrapper_check_policies(const PolicyKind **culprit)

@@ -60,17 +60,15 @@ extern void wrapper_count_pooled_hit(Frame frame, bool repinned);
 extern Frame wrapper_next_victim(int attempt);
 extern Frame wrapper_upcoming_victim(uint32 position);
 
-/* Upkeep, by the background worker */
-typedef bool (*FrameTest)(Frame frame);
-
-/* How it reaches the buffer descriptors, of which the wrapper knows nothing. */
+/* How the background worker reaches the buffer descriptors, of which the wrapper knows nothing. */
 typedef struct Descriptors
 {
 	PageId (*read)(Frame frame, FileKey *file); /* NO_PAGE for an empty buffer */
-	FrameTest is_hot;                           /* by its usage count */
+	bool (*is_hot)(Frame frame);                /* by its usage count */
 	void (*cool)(Frame frame);                  /* zeroes that */
 } Descriptors;
 
+/* Upkeep, by the background worker */
 extern void wrapper_attend(const Descriptors *descriptors);
 extern void wrapper_wake_worker(void);
 extern void wrapper_drain_queues(void);
@@ -86,16 +84,11 @@ typedef struct FrameReport
 	PoolId pool;
 } FrameReport;
 
-static inline bool
-is_reported_hot(Frame frame, const FrameReport *report, FrameTest is_hot_under_stock)
-{
-	return report->place.queue ? report->place.hot : is_hot_under_stock(frame);
-}
-
 typedef void (*FrameVisitor)(Frame frame, const FrameReport *report, void *arg);
 
 extern const PolicyKind *wrapper_active_kind(void);
 extern void wrapper_visit_frames(Frame first, Frame end, FrameVisitor visit, void *arg);
+extern bool is_reported_hot(Frame frame, const FrameReport *report);
 extern bool wrapper_reuse_probability(PoolId pool, uint32 file, double *probability);
 extern const char *wrapper_check_policies(const PolicyKind **culprit);
 

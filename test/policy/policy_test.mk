@@ -5,4 +5,3 @@ build/policy_test: $(wildcard test/policy/*.[ch]) test/tap.h $(SANITIZED_POLICIE
 	$(FRONTEND_CC) $(SANITIZE) $(filter %.c %.o,$^) $(FRONTEND_LIBS) -o $@
 
 test-programs: build/policy_test
-.PHONY: test-programs

@@ -1,13 +1,13 @@
 /*
- * io_statistics.c
+ * io_totals.c
  *	  The time that reading and writing relations' pages has taken, as in pg_stat_io.
  */
 #include "postgres.h"
 
 #include "pgstat.h"
 
-#include "server/server.h"
 #include "server/version.h"
+#include "stats/io_totals.h"
 
 /* Checkpoints are left out: nobody waits for their writes, and no policy causes them. */
 IoTotals

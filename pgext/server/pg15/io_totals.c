@@ -1,5 +1,5 @@
 /*
- * io_statistics.c
+ * io_totals.c
  *	  The time that reading relations' pages has taken, as in pg_stat_database.
  *
  * 15 has no pg_stat_io, and does not count the writes that it times.
@@ -12,7 +12,7 @@
 #include "storage/proc.h"
 #include "utils/memutils.h"
 
-#include "server/server.h"
+#include "stats/io_totals.h"
 
 /* The worker cannot read pg_database, so it remembers the databases that it has seen in use. */
 static List *databases;
