@@ -8,7 +8,7 @@ CREATE EXTENSION pg_buffercache;
 SELECT attrelid::regclass AS view,
     string_agg(attname || ' ' || format_type(atttypid, NULL), E'\n' ORDER BY attnum) AS columns
 FROM pg_attribute
-WHERE attrelid::regclass::text ~ '^bpreplace_(stats|locks|policies|buffers|relations|forecast|advice)$'
+WHERE attrelid IN (SELECT oid FROM pg_class WHERE relkind = 'v' AND relname ~ '^bpreplace_')
 GROUP BY attrelid ORDER BY attrelid::regclass::text;
 
 -- Everything has a comment

@@ -11,8 +11,10 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 my @uses = (
-	(map { "TABLE bpreplace_$_" } qw(stats locks policies buffers relations forecast advice)),
-	'SELECT bpreplace_reset()', 'SELECT bpreplace_verify()');
+	(   map { "TABLE bpreplace_$_" }
+		  qw(stats locks policies buffers relations forecast advice trace pools pool_forecast pool_shifts)
+	),
+	map { "SELECT bpreplace_$_" } qw{reset() verify() trace_start('t') trace_stop() create_pool('p')});
 
 sub refuses_every_use
 {
