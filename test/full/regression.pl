@@ -4,7 +4,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use BpreplaceTest qw(start_server sql all_policies);
-use CoreSuites qw(start_small_server check_regression);
+use CoreSuites qw(start_small_server check_regression check_policy_worked);
 use Selection qw(selected);
 use Test::More;
 
@@ -23,5 +23,6 @@ for my $case (selected(@policies, 'pools'))
 		SELECT bpreplace_create_pool('idle');
 		SQL
 	check_regression($node);
+	check_policy_worked($node, 10_000);
 }
 done_testing();

@@ -14,8 +14,8 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
-our @EXPORT_OK =
-  qw(start_small_server check_regression check_isolation check_suite suites_in contrib_suites);
+our @EXPORT_OK = qw(start_small_server check_regression check_policy_worked check_isolation
+  check_suite suites_in contrib_suites);
 
 my $tree = $ENV{BPREPLACE_CORE_TREE};
 
@@ -55,13 +55,14 @@ sub start_small_server
 		%settings);
 }
 
-# Stops the server.
+# pg_regress prefers expected files in its working directory, where ours have the same names.
 sub check_schedule
 {
 	my ($node, $program, $suite, @arguments) = @_;
 	my $name = $node->name;
 	my $results = $node->basedir;
 	my ($passed, $output) = capture(
+		'env', '-C', $results,
 		$program, '--bindir=',
 		'--host=' . $node->host,
 		'--port=' . $node->port,
@@ -70,8 +71,16 @@ sub check_schedule
 
 	ok($passed && count_tests($output), "$name: " . count_tests($output) . ' tests pass')
 	  or diag $output, map { slurp_file($_) } grep { -e } glob "$results/regression.diffs";
-	is(sql($node, <<~'SQL'), 't|t', "$name: the policy was at work, and is consistent");
-		SELECT policy = current_setting('bpreplace.policy') AND evictions > 100, bpreplace_verify()
+	return;
+}
+
+# Stops the server.
+sub check_policy_worked
+{
+	my ($node, $evictions) = @_;
+
+	is(sql($node, <<~"SQL"), 't|t', $node->name . ': the policy was at work, and is consistent');
+		SELECT policy = current_setting('bpreplace.policy') AND evictions > $evictions, bpreplace_verify()
 		FROM bpreplace_stats
 		SQL
 	$node->stop;
@@ -92,14 +101,14 @@ sub check_isolation
 {
 	my @names = @_;
 	my $suite = "$tree/src/test/isolation";
+	my $node = start_small_server('isolation');
 
 	@names = (
 		"--schedule=$suite/isolation_schedule",
 		'prepared-transactions', 'prepared-transactions-cic') unless @names;
-	return check_schedule(
-		start_small_server('isolation'),
-		dirname($ENV{PG_REGRESS}) . '/../isolation/pg_isolation_regress',
+	check_schedule($node, dirname($ENV{PG_REGRESS}) . '/../isolation/pg_isolation_regress',
 		$suite, @names);
+	return check_policy_worked($node, 100);
 }
 
 # Nothing is built, and the programs are those in PATH.
