@@ -149,8 +149,8 @@ sub add_nuisances
 		pool_keeper(0.3 * $pace),
 		vacuumer(4 * $pace),
 		saboteur($self->{signal_pause} // 0.3 * $pace),
-		table_churner('churn_1', $pace),
-		table_churner('churn_2', $pace),
+		table_churner('churn_1', $pace, logged => 1),
+		table_churner('churn_2', $pace, logged => 1),
 		tenant('tenant', 4 * $pace),
 		watcher($self->{node}->basedir, $pace));
 }

@@ -117,9 +117,12 @@ sub pool_keeper
 	return { step => $step, pause => $pause };
 }
 
+# Give "logged" if the server will crash. A crash just after the rollback of an unlogged table's new
+# file makes even unpatched PostgreSQL fail its first recovery (its bug 17731).
 sub table_churner
 {
-	my ($table, $pause) = @_;
+	my ($table, $pause, %options) = @_;
+	my @kinds = ('', '', $options{logged} ? () : 'UNLOGGED');
 	my $step = sub {
 		my ($connection) = @_;
 		my $rows = 1000 + int rand 5000;
@@ -128,7 +131,7 @@ sub table_churner
 
 		$connection->rows($_)
 		  for "DROP TABLE IF EXISTS $table",
-		  'CREATE ' . pick('', '', 'UNLOGGED') . " TABLE $table (id int PRIMARY KEY, filler text)",
+		  'CREATE ' . pick(@kinds) . " TABLE $table (id int PRIMARY KEY, filler text)",
 		  $fill,
 		  "SELECT bpreplace_assign('$table', name) FROM bpreplace_stored_pools ORDER BY md5(name || $rows) LIMIT 1",
 		  "DELETE FROM $table WHERE id > 500",
