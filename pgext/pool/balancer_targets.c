@@ -4,9 +4,14 @@
  */
 #include "c.h"
 
+#include <math.h>
+
 #include "pool/balancer_targets.h"
 
 #define BISECTIONS 64
+
+/* Of an unused claim, this share of the pool's size always stays: one page less may be a cliff. */
+#define HEADROOM 0.03
 
 /* Pools that want more hold 'fullness' times their targets.  This share of unused claims stays. */
 typedef struct Scaling
@@ -39,7 +44,9 @@ claims_of(const Period *period, uint32 nframes)
 static double
 target_of(const Claims *claims, PoolId pool, Scaling scaling)
 {
-	double target = (claims->held[pool] + scaling.kept * claims->unused[pool]) / scaling.fullness;
+	double headroom = Min(claims->unused[pool], ceil(HEADROOM * claims->held[pool]));
+	double claim = headroom + scaling.kept * (claims->unused[pool] - headroom);
+	double target = (claims->held[pool] + claim) / scaling.fullness;
 
 	return Max(Min(target, claims->shares[pool].max), claims->shares[pool].min);
 }

@@ -214,6 +214,27 @@ test_unused_targets(void)
 	ok(abs((int) decision.targets[2] - POOL) < 5, "the pool that leaves them its share keeps it");
 }
 
+/* To take a pool down to its minimum, the others' unused claims must give way. */
+static void
+test_claims_giving_way(void)
+{
+	Period period = period_of(3, (Misses[]){hungry, indifferent, {0}});
+	Decision decision;
+	double fullness;
+
+	period.pools[0] = pool_with(hungry, 12000, 3 * POOL);
+	period.pools[1] = pool_with(indifferent, 12000, 3 * POOL);
+	period.pools[2] = pool_with((Misses){REFERENCES}, 6000, 3 * POOL);
+	for (int i = 0; i < 3; i++)
+		period.pools[i].share.target = POOL;
+	period.pools[1].share.min = POOL;
+	decision = decide(&period);
+	fullness = 24000.0 / (decision.targets[0] + decision.targets[1]);
+	ok(goes(&decision.shifts[0], 1, 0) && decision.targets[2] < 7000, "an unused claim gives way");
+	ok(fullness * decision.targets[2] > 1.02 * 6000,
+	   "but a pool whose pages all fit keeps a margin");
+}
+
 static const Part random_reads[] = {{50, 9000}, {50, 1400}};
 static const Part scans[] = {{25, 9000}, {75, 450, true}};
 static const Part loop[] = {{100, 560, true}};
@@ -280,6 +301,7 @@ main(void)
 	test_correction();
 	test_limits();
 	test_unused_targets();
+	test_claims_giving_way();
 	for (int by_shadows = false; by_shadows <= true; by_shadows++)
 	{
 		test_simulation(&policy_adaptive, by_shadows);
