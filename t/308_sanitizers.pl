@@ -3,7 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
-use BpreplaceTest qw(start_server sql);
+use BpreplaceTest qw(start_server last_row);
 use Instrumented qw(with_ubsan with_memcheck canary_report);
 use PostgreSQL::Test::Utils;
 use Test::More;
@@ -25,7 +25,7 @@ plan skip_all => 'make test provides a server that can be copied' unless $ENV{BP
 
 local $ENV{PATH} = with_memcheck();
 my $node = start_server('valgrind', shared_buffers => '1MB');
-is(sql($node, <<~'SQL') =~ s/.*\n//sr, 't|t', 'valgrind: a pool fills and turns over');
+is(last_row($node, <<~'SQL'), 't|t', 'valgrind: a pool fills and turns over');
 	SELECT bpreplace_create_pool('small', policy => '2q'), bpreplace_assign_database('small');
 	TABLE bpreplace_pools;
 	CREATE TABLE pages WITH (fillfactor = 10) AS SELECT repeat('x', 500) FROM generate_series(1, 300);

@@ -10,6 +10,7 @@
 
 #include "policy/relaxed.h"
 #include "server/descriptors.h"
+#include "settings.h"
 #include "wrapper/pools.h"
 
 #define FALLBACK_SAMPLES 8
@@ -62,7 +63,7 @@ random_frame(bool spare_minimums)
 {
 	for (int draws = 1;; draws++)
 	{
-		Frame frame = scale_to(pg_prng_uint32(&pg_global_prng_state), (uint32) NBuffers);
+		Frame frame = scale_to(pg_prng_uint32(&pg_global_prng_state), pool_size());
 
 		if (!spare_minimums || draws == MAX_DRAWS || !is_within_minimum(frame))
 			return frame;

@@ -194,20 +194,27 @@ test_limits(void)
 	ok(sound && nshifts > 2000, "targets stay within their limits, and make up the cache");
 }
 
+/* Three equal targets.  The last pool's pages all fit, and the other two share the rest. */
+static Period
+period_with_unused_target(uint32 used)
+{
+	Period period = period_of(3, (Misses[]){hungry, indifferent, {0}});
+
+	period.pools[0] = pool_with(hungry, (3 * POOL - used) / 2, 3 * POOL);
+	period.pools[1] = pool_with(indifferent, (3 * POOL - used) / 2, 3 * POOL);
+	period.pools[2] = pool_with((Misses){REFERENCES}, used, 3 * POOL);
+	for (int i = 0; i < 3; i++)
+		period.pools[i].share.target = POOL;
+	return period;
+}
+
 static void
 test_unused_targets(void)
 {
-	Period period = period_of(3, (Misses[]){hungry, indifferent, {0}});
-	Decision decision;
-	double fullness;
+	Period period = period_with_unused_target(1000);
+	Decision decision = decide(&period);
+	double fullness = 29000.0 / (decision.targets[0] + decision.targets[1]);
 
-	period.pools[0] = pool_with(hungry, 14500, 3 * POOL);
-	period.pools[1] = pool_with(indifferent, 14500, 3 * POOL);
-	period.pools[2] = pool_with((Misses){REFERENCES}, 1000, 3 * POOL);
-	for (int i = 0; i < 3; i++)
-		period.pools[i].share.target = POOL;
-	decision = decide(&period);
-	fullness = 29000.0 / (decision.targets[0] + decision.targets[1]);
 	ok(fabs(fullness * decision.targets[0] - 14500 - decision.shifts[0].buffers) < 5 &&
 		   goes(&decision.shifts[0], 1, 0),
 	   "a shift is in real buffers, where pools hold more than their targets");
@@ -218,15 +225,10 @@ test_unused_targets(void)
 static void
 test_claims_giving_way(void)
 {
-	Period period = period_of(3, (Misses[]){hungry, indifferent, {0}});
+	Period period = period_with_unused_target(6000);
 	Decision decision;
 	double fullness;
 
-	period.pools[0] = pool_with(hungry, 12000, 3 * POOL);
-	period.pools[1] = pool_with(indifferent, 12000, 3 * POOL);
-	period.pools[2] = pool_with((Misses){REFERENCES}, 6000, 3 * POOL);
-	for (int i = 0; i < 3; i++)
-		period.pools[i].share.target = POOL;
 	period.pools[1].share.min = POOL;
 	decision = decide(&period);
 	fullness = 24000.0 / (decision.targets[0] + decision.targets[1]);
