@@ -12,15 +12,28 @@ add_probes($node);
 create_pages($node, 'small', 10);
 $node->command_ok([ 'pgbench', '-i', '-s', 3, '-q', 'postgres' ], 'pgbench loads its tables');
 
-# A backend reports to pg_stat_database as it exits.
+# One session does all the looking: a new one reads catalog pages that it has yet to report.
+my $observer = $node->background_psql('postgres');
+
+# The others report to pg_stat_database as they exit. 15 counts a new page as a read.
 sub both_counts
 {
-	wait_until($node, "count(*) = 1 FROM pg_stat_activity WHERE backend_type ~ 'client|parallel'");
-	return split /\|/, sql($node, <<~'SQL');
-		SELECT misses, hits, sum(blks_read), sum(blks_hit)
-		FROM bpreplace_stats, pg_stat_database GROUP BY misses, hits
+	$observer->query_safe(<<~'SQL');
+		DO $$ BEGIN
+			WHILE count(*) > 1 FROM pg_stat_activity WHERE backend_type ~ 'client|parallel' LOOP
+				PERFORM pg_sleep(0.01), pg_stat_clear_snapshot();
+			END LOOP;
+		END $$;
+		SELECT pg_stat_force_next_flush();
+		SQL
+	return split /\|/, $observer->query_safe(<<~'SQL');
+		SELECT misses + new_pages * (:SERVER_VERSION_NUM < 180000)::int, hits, reported.*
+		FROM bpreplace_stats, (SELECT sum(blks_read), sum(blks_hit) FROM pg_stat_database) reported;
 		SQL
 }
+
+# Fills the observer's catalog caches.
+both_counts();
 
 for my $policy ('stock', main_policies($node))
 {
@@ -36,7 +49,10 @@ for my $policy ('stock', main_policies($node))
 	cmp_ok(abs($misses / $blks_read - 1), '<', 0.01, "$policy: misses agree with blks_read");
 	cmp_ok(abs($hits / $blks_hit - 1), '<', 0.01, "$policy: hits agree with blks_hit");
 }
+$observer->quit;
 
+# In an empty pool, no other session's miss evicts the page that is counted.
+$node->restart;
 my $small = "SELECT hits, misses FROM bpreplace_relations WHERE relation = 'small'::regclass";
 my $session = $node->background_psql('postgres');
 $session->query_safe("SELECT probe_read('small', 0); SELECT bpreplace_reset()");
