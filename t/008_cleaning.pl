@@ -28,6 +28,17 @@ my $dirty_everything = <<~'SQL';
 	SQL
 my $candidates = 'FROM bpreplace_buffers JOIN pg_buffercache USING (bufferid) WHERE candidate';
 
+# The writer looks as far ahead as recent allocations suggest, so keep allocating.
+sub allocate_until
+{
+	my ($condition) = @_;
+
+	return wait_until($node, <<~"SQL");
+		($condition) FROM (SELECT count(probe_read('written', (random() * 2499)::int))
+			FROM generate_series(1, 50)) reads(n) WHERE n > 0
+		SQL
+}
+
 for my $policy (main_policies($node))
 {
 	configure($node, bgwriter_lru_maxpages => 0);
@@ -37,12 +48,12 @@ for my $policy (main_policies($node))
 	is(sql($node, 'SELECT buffers_clean FROM pg_stat_bgwriter'),
 		0, "$policy: nothing is cleaned with bgwriter_lru_maxpages = 0");
 
-	# The writer looks as far ahead as recent allocations suggest, so keep allocating.
 	configure($node, bgwriter_lru_maxpages => 5);
-	wait_until(
-		$node, "maxwritten_clean > 0 AND (SELECT count(*) > 60 AND NOT bool_or(isdirty) $candidates)
-		FROM pg_stat_bgwriter, (SELECT count(probe_read('written', (random() * 2499)::int))
-			FROM generate_series(1, 50)) reads(n) WHERE n > 0");
+	allocate_until('SELECT maxwritten_clean > 0 FROM pg_stat_bgwriter');
+
+	# At five a round it might not catch up before the allocations had evicted every dirty page.
+	configure($node, bgwriter_lru_maxpages => 100);
+	allocate_until("SELECT count(*) > 60 AND NOT bool_or(isdirty) $candidates");
 	cmp_ok(sql($node, 'SELECT count(*) FROM pg_buffercache WHERE isdirty'),
 		'>', 200, "$policy: the candidates are clean, and other pages are left dirty");
 
