@@ -4,7 +4,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use BpreplacePools qw(cached_pages pool_column);
-use BpreplaceTest qw(start_server sql wait_until set_policy add_probes create_pages);
+use BpreplaceTest qw(start_server sql last_row wait_until set_policy add_probes create_pages);
 use Test::More;
 
 my $buffers = 1024;
@@ -60,13 +60,20 @@ is(pool_column($node, 'keep', 'buffers'), 0, 'cached pages leave a pool');
 sql($node, q{SELECT pg_prewarm('precious')});
 is(pool_column($node, 'other', "buffers >= $kept, hits, misses"),
 	"t|$kept|0", 'and are in the other without being read');
-sql($node, q{SELECT bpreplace_drop_pool('keep'), bpreplace_drop_pool('other'); TABLE bpreplace_pools});
+
+# With buffers free, the catalog pages that the next sessions read evict nothing.
+sql($node, <<~'SQL');
+	SELECT pg_buffercache_evict_relation('noise');
+	SELECT bpreplace_drop_pool('keep'), bpreplace_drop_pool('other');
+	TABLE bpreplace_pools
+	SQL
 is(cached_pages($node, 'precious'), $kept, 'they stay cached when the last pool goes');
 is( sql($node, q{SELECT status <> 'the light method has no rule for this policy' FROM bpreplace_forecast LIMIT 1}),
 	't', 'and the light forecast is back');
-is( pool_column($node, 'default', 'buffers'),
-	sql($node, 'SELECT count(relfilenode) FROM pg_buffercache'),
-	'the default pool alone knows its size');
+
+# The second time, no catalog page is read between the two counts.
+is( last_row($node, 'SELECT buffers - (SELECT count(relfilenode) FROM pg_buffercache) FROM bpreplace_pools;' x 2),
+	0, 'the default pool alone knows its size');
 
 for my $policy (qw(adaptive 2q))
 {

@@ -5,16 +5,18 @@ use strict;
 use warnings FATAL => 'all';
 
 use BpreplaceTest qw(sql);
+use Carp;
 use Exporter qw(import);
 
 our @EXPORT_OK = qw(pools_of cached_pages pool_column);
 
 # Reads the relations, and returns for each the pools that its cached pages are in.
+# A pool at its maximum may evict them before they are seen, and then they are read again.
 sub pools_of
 {
 	my ($node, $database, @relations) = @_;
 	my $list = join ', ', map { "'$_'" } @relations;
-	my $result = $node->safe_psql($database, <<~"SQL");
+	my $read_and_look = <<~"SQL";
 		SELECT FROM bpreplace_pools LIMIT 1;
 		SELECT FROM unnest(ARRAY[$list]::regclass[]) r, pg_prewarm(r) OFFSET 99;
 		SELECT string_agg(DISTINCT b.pool, '+')
@@ -25,7 +27,13 @@ sub pools_of
 		GROUP BY place ORDER BY place
 		SQL
 
-	return join ' ', split ' ', $result;
+	for (1 .. 20)
+	{
+		my @pools = grep { $_ ne '' } split /\n/, $node->safe_psql($database, $read_and_look);
+
+		return "@pools" if @pools == @relations;
+	}
+	croak "one of $list has no page in any pool";
 }
 
 sub cached_pages
