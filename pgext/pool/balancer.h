@@ -16,6 +16,9 @@
 
 #define MAX_SHIFTS_PER_PERIOD (MAX_POOLS / 2)
 
+/* A pool is kept clear of a cliff by this share of its size. */
+#define CLIFF_MARGIN 0.03
+
 /* One remembers little and reacts soon.  The other can tell small gains from noise. */
 #define EVIDENCE_SPANS 2
 

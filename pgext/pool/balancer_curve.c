@@ -8,8 +8,7 @@
 
 #include "pool/balancer_curve.h"
 
-/* A shrinking pool stays clear of a cliff by this share of its size, or so many samples. */
-#define MARGIN 0.03
+/* A shrinking pool stays clear of a cliff by at least so many samples. */
 #define MARGIN_SAMPLES 2
 
 /* Pools that miss all the time agree, but writes vary even then. */
@@ -62,7 +61,7 @@ curve_of(const Evidence *evidence, PoolId id, const PoolPeriod *pool)
 	double real = traffic->real_ios;
 	double hit_ratio = Max(MIN_HIT_RATIO, 1 - mirror / Max(traffic->references, 1));
 	Curve curve = {
-		.margin = Max(MARGIN * pool->buffers, MARGIN_SAMPLES * pool->pages_per_sample),
+		.margin = Max(CLIFF_MARGIN * pool->buffers, MARGIN_SAMPLES * pool->pages_per_sample),
 		.ios_if_it_grows = mirror,
 		.ios_if_it_shrinks = mirror,
 		.variance = pool->pages_per_sample * mirror * hit_ratio,

@@ -10,9 +10,6 @@
 
 #define BISECTIONS 64
 
-/* Of an unused claim, this share of the pool's size always stays: one page less may be a cliff. */
-#define HEADROOM 0.03
-
 /* Pools that want more hold 'fullness' times their targets.  This share of unused claims stays. */
 typedef struct Scaling
 {
@@ -44,7 +41,8 @@ claims_of(const Period *period, uint32 nframes)
 static double
 target_of(const Claims *claims, PoolId pool, Scaling scaling)
 {
-	double headroom = Min(claims->unused[pool], ceil(HEADROOM * claims->held[pool]));
+	/* This much of an unused claim always stays: one page less may be a cliff. */
+	double headroom = Min(claims->unused[pool], ceil(CLIFF_MARGIN * claims->held[pool]));
 	double claim = headroom + scaling.kept * (claims->unused[pool] - headroom);
 	double target = (claims->held[pool] + claim) / scaling.fullness;
 
