@@ -155,7 +155,10 @@ report_admission(const Sighting *seen, bool by_ring)
 	static ReadSequence sequence;
 	Admission admission = {.page = seen->page, .ring = by_ring};
 
-	if (!by_ring)
+	/* Most dirty pages of a ring are a bulk load's, which ages the cache as inserts do. */
+	if (by_ring)
+		admission.created = state_has(seen->state, BM_DIRTY);
+	else
 		admission.order = order_of_read(&sequence, seen->page, NBuffers);
 	if (unlikely(recording) && !by_ring)
 		record_event(TRACE_MISS, (int) seen->frame, &seen->tag, 0);
