@@ -13,6 +13,7 @@
 #include "storage/proc.h"
 
 #include "bufdesc/descriptors.h"
+#include "compat/buffer_state.h"
 #include "control/handover.h"
 #include "control/worker_wait.h"
 #include "settings/settings.h"
@@ -82,6 +83,17 @@ stop_global_policy(void)
 									 policy_describe(old, frame).hot;
 
 		relaxed_store(&wrapper.frames[frame].warm, hot);
+	}
+}
+
+void
+hand_over_usage_counts(void)
+{
+	for (Frame frame = 0; frame < wrapper.nframes; frame++)
+	{
+		relaxed_store(&wrapper.frames[frame].warm, is_hot_under_stock(frame));
+		relaxed_store(&wrapper.frames[frame].uses,
+					  (uint8) state_usage_count(read_buffer_state((int) frame)));
 	}
 }
 

@@ -28,6 +28,9 @@ extern void stop_instances(InstanceSet instances);
  */
 extern void stop_global_policy(void);
 
+/* Notes instead that the usage counts say which pages are hot.  No policy may be running. */
+extern void hand_over_usage_counts(void);
+
 /* Zeroes the usage counts of the cold pages, before core's sweep takes over. */
 extern void prepare_for_sweep(void);
 

@@ -270,3 +270,22 @@ wrapper_follow_policy(const PolicyConfig *config)
 		ereport(LOG, (errmsg("bpreplace handed the cached pages over to policy \"%s\"",
 							 policy_name(config->kind))));
 }
+
+void
+wrapper_restart_policies(void)
+{
+	PolicyConfig config = wrapper.shared->config;
+
+	if (named_pools_exist())
+	{
+		stop_pool_instances(ALL_POOLS);
+		hand_over_usage_counts();
+		maintain_pool_instances(&config);
+	}
+	else if (config.kind != NULL)
+	{
+		stop_global_policy();
+		hand_over_usage_counts();
+		start_global_policy(&config);
+	}
+}

@@ -37,6 +37,9 @@ extern void wrapper_attach_worker(void);
 /* Makes 'config' the policy of unassigned pages, and logs it if that is a change. */
 extern void wrapper_follow_policy(const PolicyConfig *config);
 
+/* Starts each policy anew, knowing of its pages only what their usage counts say. */
+extern void wrapper_restart_policies(void);
+
 /* Replaces all named pools and assignments.  A pool that keeps its name keeps its state. */
 extern void pools_configure(const PoolConfig *config);
 

@@ -39,7 +39,7 @@ snapshot_lay_out(Arena *arena)
 }
 
 static bool
-worker_is_gone(void)
+no_forecaster_runs(void)
 {
 	return !relaxed_load(&snapshot->worker_runs);
 }
@@ -47,9 +47,9 @@ worker_is_gone(void)
 ForecastStatus
 refresh_forecasts(void)
 {
-	if (ask_worker(forecast_requests, TIMEOUT_MILLISECONDS, worker_is_gone))
+	if (ask_worker(forecast_requests, TIMEOUT_MILLISECONDS, no_forecaster_runs))
 		return FORECAST_READY;
-	return worker_is_gone() ? FORECAST_NO_WORKER : FORECAST_BEHIND;
+	return no_forecaster_runs() ? FORECAST_NO_WORKER : FORECAST_BEHIND;
 }
 
 Forecast

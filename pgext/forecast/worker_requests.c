@@ -20,6 +20,12 @@ init_requests(WorkerRequests *requests)
 }
 
 bool
+worker_is_gone(void)
+{
+	return relaxed_load(&wrapper.shared->worker) == NULL;
+}
+
+bool
 ask_worker(WorkerRequests *requests, int timeout_milliseconds, bool (*is_futile)(void))
 {
 	TimestampTz start = GetCurrentTimestamp();

@@ -21,11 +21,21 @@ typedef struct WorkerRequests
 /* At start-up, in shared memory. */
 extern void init_requests(WorkerRequests *requests);
 
+/* A reason to give up that suits any request. */
+extern bool worker_is_gone(void);
+
 /*
  * Wakes the worker, and waits for its answer.  Returns false if the time has run out, or
  * is_futile() has said that none will come.  It may be cancelled, so hold no lock.
  */
 extern bool ask_worker(WorkerRequests *requests, int timeout_milliseconds, bool (*is_futile)(void));
+
+/* For the worker. */
+static inline bool
+has_open_request(WorkerRequests *requests)
+{
+	return pg_atomic_read_u64(&requests->latest) > pg_atomic_read_u64(&requests->answered);
+}
 
 /* For the worker.  What it reads afterwards is no older than the request. */
 extern uint64 latest_request(WorkerRequests *requests);

@@ -260,12 +260,6 @@ steer_for(long milliseconds)
 					 PG_WAIT_EXTENSION);
 }
 
-static bool
-worker_is_gone(void)
-{
-	return relaxed_load(&wrapper.shared->worker) == NULL;
-}
-
 void
 await_survey(void)
 {

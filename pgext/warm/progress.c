@@ -17,6 +17,7 @@ progress_lay_out(Arena *arena)
 	if (warm_state == NULL)
 		return;
 	SpinLockInit(&warm_state->mutex);
+	init_requests(&warm_state->restart_requests);
 
 	/* After a crash too, as the memory is laid out again. */
 	warm_state->tasks[TASK_START].state = TASK_WAITING;

@@ -11,6 +11,7 @@
 
 #include "base/arena.h"
 #include "base/relaxed.h"
+#include "forecast/worker_requests.h"
 
 typedef enum WarmTask
 {
@@ -51,6 +52,7 @@ typedef struct WarmShared
 {
 	slock_t mutex;
 	Progress tasks[NUM_TASKS];
+	WorkerRequests restart_requests; /* of the policies, by the warmer */
 
 	/* Relaxed.  The first is claimed by compare-and-swap, so that only one warmer runs. */
 	int warmer_pid;

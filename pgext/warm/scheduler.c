@@ -10,6 +10,7 @@
 #include "utils/timestamp.h"
 
 #include "control/helper.h"
+#include "control/pool_config.h"
 #include "pool/requests.h"
 #include "settings/settings.h"
 #include "stats/counters.h"
@@ -147,6 +148,18 @@ tend_warmer(TimestampTz now)
 	complained |= warmer == NULL;
 }
 
+static void
+restart_policies_if_asked(void)
+{
+	if (has_open_request(&warm_state->restart_requests))
+	{
+		uint64 request = latest_request(&warm_state->restart_requests);
+
+		wrapper_restart_policies();
+		answer_requests(&warm_state->restart_requests, request);
+	}
+}
+
 static bool
 saves_to_file(void)
 {
@@ -203,6 +216,7 @@ warm_scheduler_work(void)
 	/* pg_upgrade replaces the files of the relations. */
 	if (IsBinaryUpgrade)
 		return false;
+	restart_policies_if_asked();
 	request_fill(now);
 	tend_warmer(now);
 	if (!is_saving && save_is_due(now))

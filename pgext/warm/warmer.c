@@ -39,6 +39,7 @@
 #define COUNT_TO_OUTLAST_LOAD 2
 
 #define NAP_MILLISECONDS 200
+#define RESTART_TIMEOUT_MILLISECONDS 60000
 
 /* Where each stage ends, as a share of the room. */
 static const double stage_ends[] = {0.125, 0.375, 0.75, 1};
@@ -258,6 +259,17 @@ fill_all_pools(void)
 	set_task_state(TASK_POOLS, all_through ? TASK_FINISHED : TASK_FAILED);
 }
 
+/*
+ * The policies have seen no use of the primary's pages, and would evict the best of them first.
+ * The load has left each page's uses in its usage count, so new policies start from those.
+ */
+static void
+restart_policies(void)
+{
+	await_survey();
+	(void) ask_worker(&warm_state->restart_requests, RESTART_TIMEOUT_MILLISECONDS, worker_is_gone);
+}
+
 static void
 load_primary_pages(void)
 {
@@ -268,6 +280,8 @@ load_primary_pages(void)
 	set_task_state(TASK_STANDBY, TASK_RUNNING);
 	pause_steering(true);
 	load_list(TASK_STANDBY, &list, NBuffers - NBuffers / FRAMES_PER_SPARED_FRAME);
+	if (read_progress(TASK_STANDBY).pages.done > 0)
+		restart_policies();
 	pause_steering(false);
 	set_task_state(TASK_STANDBY, TASK_FINISHED);
 }

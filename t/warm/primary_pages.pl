@@ -13,7 +13,7 @@ use Test::More;
 
 my $primary = start_heated_server('primary', wal_level => 'logical', max_wal_senders => 4, max_replication_slots => 2);
 create_pages($primary, 'latest', 200);
-create_pages($primary, 'local', 1000);
+create_pages($primary, 'local', 2000);
 sql($primary, "SELECT pg_create_logical_replication_slot('decoded', 'test_decoding')");
 take_backup($primary, 'base');
 
@@ -29,10 +29,11 @@ sub start_standby
 }
 
 my $standby = start_standby('standby', 'bpreplace.warm_standbys = on');
+my $steered = start_standby('steered', "bpreplace.warm_standbys = on\nbpreplace.mode = steering");
 my $without = start_standby('without', "shared_preload_libraries = ''");
 
-# Its cache is full of pages that it has used several times, and the primary lacks.
-paced_reads($standby, 'local', 3000, 'g % 1000');
+# Their caches are full of pages that the primary lacks, and their policies have learned to keep those.
+paced_reads($_, 'local', 12_000, 'random() * random() * 2000') for $standby, $steered;
 heat($primary);
 
 sql($primary, 'CHECKPOINT');
@@ -42,7 +43,9 @@ $primary->wait_for_catchup($standby);
 is(sql($standby, "SELECT state FROM bpreplace_warming WHERE task = 'standby'"), 'waiting', 'nothing is sent unless the primary opts in');
 
 configure($primary, 'bpreplace.warm_standbys' => 'on');
-ok($standby->poll_query_until('postgres', "SELECT count(*) > 200 FROM pg_buffercache WHERE relfilenode = pg_relation_filenode('hot')"),
+my $hot = cached_pages($primary, 'hot');
+cmp_ok($hot, '>', 250, 'the primary has its hot table');
+ok($standby->poll_query_until('postgres', "SELECT count(*) >= $hot - 15 FROM pg_buffercache WHERE relfilenode = pg_relation_filenode('hot')"),
 	"then the standby gets the primary's hot table, although its cache was full");
 
 configure($primary, 'bpreplace.save_interval' => 0);
@@ -58,7 +61,7 @@ cmp_ok($bytes, '<', 6 * 1024, 'in a few bytes a page');
 is(sql($primary, "SELECT count(*) FROM pg_logical_slot_get_changes('decoded', NULL, NULL) WHERE data ~* 'message|BPR'"),
 	0, 'which logical decoding passes over');
 
-$primary->wait_for_catchup($_) for $standby, $without;
+$primary->wait_for_catchup($_) for $standby, $steered, $without;
 is(sql($without, 'SELECT count(*) FROM newer'), 100, 'and a standby without bpreplace replays');
 
 # Only the list of the primary's shutdown has this table.
@@ -67,9 +70,14 @@ paced_reads($primary, 'latest', 1000, 'g % 200');
 my $cached = cached_pages($primary, 'latest');
 cmp_ok($cached - cached_pages($standby, 'latest'), '>', 100, "the primary has read a table that the standby lacks");
 $primary->stop;
-$standby->promote;
-wait_until($standby, "count(*) = 0 FROM pg_stat_activity WHERE backend_type = 'bpreplace warmer'");
-cmp_ok(cached_pages($standby, 'latest'), '>', $cached / 2, 'the promoted standby has it');
-unlike(slurp_file($_->logfile), qr/ERROR|TRAP|PANIC/, 'nothing has failed') for $standby, $without;
+for my $node ($standby, $steered)
+{
+	$node->promote;
+	wait_until($node, "count(*) = 0 FROM pg_stat_activity WHERE backend_type = 'bpreplace warmer'");
+	cmp_ok(cached_pages($node, 'latest'), '>=', $cached - 15, $node->name . ' has it when promoted');
+	paced_reads($node, 'local', 300, '1700 + g * 37 % 300');
+	cmp_ok(cached_pages($node, 'latest'), '>=', $cached - 15, 'and keeps it while other pages come');
+}
+unlike(slurp_file($_->logfile), qr/ERROR|TRAP|PANIC/, 'nothing has failed') for $standby, $steered, $without;
 
 done_testing();
