@@ -16,7 +16,7 @@
 #define NO_BAND BANDS
 
 #define MIN_FOLLOWED 32
-#define MAX_FOLLOWED 2048
+#define MAX_FOLLOWED 1024
 #define MIN_WEIGHT 16
 
 #define RATED_PER_VICTIM 12

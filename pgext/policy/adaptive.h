@@ -56,6 +56,13 @@
 
 #define NO_FORECAST (-1.0F)
 
+/* GCC also compiles such a function for AVX2, and the C library picks one as it is loaded. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define WITH_WIDE_VECTORS __attribute__((target_clones("avx2", "default")))
+#else
+#define WITH_WIDE_VECTORS
+#endif
+
 /* What has been learned of the pages of one file, or of all the minor files together. */
 typedef struct Group
 {
@@ -118,6 +125,7 @@ typedef struct Learner
 	uint32 frame_run; /* where the census stands */
 	uint32 ghost_run;
 	uint32 next_group;
+	uint32 groups_in_use; /* when this round of fits began */
 	float quiet_limit;
 	float marginal_score; /* a running mean */
 	Caution caution;

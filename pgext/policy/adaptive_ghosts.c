@@ -10,15 +10,30 @@
 
 #include "policy/adaptive.h"
 
-/* Frequent and recent ghosts stay longest. */
-static float
-worth_of(Usage ghost, uint32 now)
+/*
+ * Frequent and recent ghosts stay longest, and an empty place is all zeroes.  Compilers turn these
+ * loops into vector code.  The words are not read whole, which can cost a wrong choice.
+ */
+WITH_WIDE_VECTORS static int
+least_valuable(const Usage *ghosts, uint32 now)
 {
-	int age = Max(usage_age(ghost, now), 0);
+	FloatBits worths[RUN_LENGTH];
+	uint32 least = PG_UINT32_MAX;
 
-	if (!ghost.present)
-		return -1;
-	return ((float) ghost.frequency - 0.7F * ONE_USE) / (float) (TICKS_PER_TURNOVER + age);
+	for (int i = 0; i < RUN_LENGTH; i++)
+	{
+		uint64 word = ghosts[i].word;
+		int age = Max(age_of_stamp(USAGE_FIELD(word, stamp), now), 0);
+		int frequency = (int) USAGE_FIELD(word, frequency);
+
+		worths[i].value =
+			Max((float) frequency - 0.7F * ONE_USE, 0) / (float) (TICKS_PER_TURNOVER + age);
+	}
+
+	/* Positive floats are in the order of their bits, the last of which make way for the place. */
+	for (uint32 i = 0; i < RUN_LENGTH; i++)
+		least = Min(least, (worths[i].bits & ~(RUN_LENGTH - 1)) | i);
+	return (int) (least % RUN_LENGTH);
 }
 
 void
@@ -26,17 +41,8 @@ adaptive_ghost_add(Adaptive *adaptive, PageId page, Usage usage)
 {
 	uint64 hash = page_hash(page);
 	Usage *slots = adaptive_ghost_run(adaptive, hash)->usages;
-	uint32 now = relaxed_load(&adaptive->now);
-	float least_worth = worth_of(usage_load(&slots[0]), now);
-	int least = 0;
+	int least = least_valuable(slots, relaxed_load(&adaptive->now));
 
-	for (int i = 1; i < RUN_LENGTH; i++)
-	{
-		float worth = worth_of(usage_load(&slots[i]), now);
-
-		least = worth < least_worth ? i : least;
-		least_worth = Min(worth, least_worth);
-	}
 	usage.present = true;
 	usage.tag = (hash & TAG_MASK);
 	usage_store(&slots[least], usage);

@@ -17,6 +17,7 @@
 /* A fit is the dearest part of a slice.  At first every slice has one, to learn fast. */
 #define MISSES_PER_FIT 256
 #define MIN_FITS_PER_TURNOVER 16
+#define MAX_ROUNDS_PER_TURNOVER 16
 #define EAGER_SLICES 256
 
 /* The census visits a run of frames and one of ghosts for so many misses, up to a limit. */
@@ -97,7 +98,12 @@ fit_next_group(Adaptive *adaptive)
 	uint32 group = learner->next_group;
 
 	if (group == POOLED_GROUP)
+	{
 		adaptive_fit_baseline(learner->baseline);
+		learner->groups_in_use = 1;
+		for (uint32 i = 0; i < adaptive->ngroups; i++)
+			learner->groups_in_use += relaxed_load(&adaptive->owners[i]) != 0;
+	}
 	adaptive_fit_group(&adaptive->groups[group], learner->baseline, relaxed_load(&adaptive->now));
 	do
 		group = (group + 1) % adaptive->ngroups;
@@ -157,8 +163,10 @@ learn_slice(Adaptive *adaptive, PolicyCaller *caller, uint32 capacity, uint32 ti
 	Learner *learner = &adaptive->learner;
 	uint32 misses = (uint32) ((uint64) ticks * capacity / TICKS_PER_TURNOVER);
 	uint32 runs = Min(misses / MISSES_PER_CENSUS_RUN, MAX_CENSUS_RUNS);
-	uint32 fit_period =
-		Min(MISSES_PER_FIT / misses, TICKS_PER_TURNOVER / MIN_FITS_PER_TURNOVER / ticks);
+	uint32 enough_fits =
+		Max(MIN_FITS_PER_TURNOVER, MAX_ROUNDS_PER_TURNOVER * learner->groups_in_use);
+	uint32 fit_period = Min(Max(MISSES_PER_FIT / misses, TICKS_PER_TURNOVER / enough_fits / ticks),
+							TICKS_PER_TURNOVER / MIN_FITS_PER_TURNOVER / ticks);
 
 	learner->caution.cached_pages += take_census(adaptive, adaptive->usages, adaptive->frame_stride,
 												 &learner->frame_run, runs, ticks);

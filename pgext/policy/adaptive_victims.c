@@ -99,8 +99,12 @@ static bool
 is_recent_victim(const Adaptive *adaptive, const PolicyCaller *caller, Frame frame)
 {
 	uint32 count = Min(policy_capacity(&adaptive->base) / 8 + 1, CALLER_RECENT_VICTIMS);
+	uint32 matches = 0;
 
-	for (uint32 i = 1; i <= Min(count, caller->nvictims); i++)
+	/* Nearly always there is none, and this loop becomes a few vector instructions. */
+	for (int i = 0; i < CALLER_RECENT_VICTIMS; i++)
+		matches += caller->recent_victims[i] == frame;
+	for (uint32 i = 1; matches > 0 && i <= Min(count, caller->nvictims); i++)
 		if (caller->recent_victims[(caller->nvictims - i) % CALLER_RECENT_VICTIMS] == frame)
 			return true;
 	return false;
@@ -154,7 +158,7 @@ best_runner_up(const Adaptive *adaptive, PolicyCaller *caller, Rating rating)
 	return NO_RANK;
 }
 
-static uint32
+static pg_attribute_always_inline uint32
 next_run(Adaptive *adaptive, PolicyCaller *caller)
 {
 	Stride stride = adaptive->frame_stride;
@@ -178,7 +182,7 @@ next_run(Adaptive *adaptive, PolicyCaller *caller)
  * This is much of a miss's time, so the first loop is one that compilers turn into vector code.
  * Its words are not read whole, but a contender's is read again.
  */
-static inline uint32
+static pg_attribute_always_inline uint32
 find_contenders(const Usage *usages, Rating rating, int limit, uint32 *rated)
 {
 	const uint16 *scores = &rating.groups->scores[0][0];
@@ -209,7 +213,7 @@ find_contenders(const Usage *usages, Rating rating, int limit, uint32 *rated)
 }
 
 /* Adds to the runners-up.  Returns a frame that it passed over as a recent victim, if any. */
-static Frame
+WITH_WIDE_VECTORS static Frame
 sweep(Adaptive *adaptive, PolicyCaller *caller, Rating rating)
 {
 	uint32 max_runs = Min(adaptive->frame_stride.runs, POLICY_MAX_STEPS);
