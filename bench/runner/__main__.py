@@ -7,7 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
-from . import balance, preflight, restart
+from . import balance, memory, preflight, restart
 from .errors import Refusal, RunFailed
 from .options import Options, read_options
 from .plan import plan
@@ -58,11 +58,13 @@ def _benchmark(options: Options, arguments: argparse.Namespace) -> int:
                              arguments.scratch, copies=3)
         if options.io_modes != ["kernel"]:
             preflight.check_direct_io(arguments.scratch)
+    if options.wants("memory"):
+        memory.check(options, arguments.scratch)
     if arguments.patched is None:
         return 0
     site = Site(arguments.unpatched, arguments.patched, arguments.scratch)
     empty_cluster = site.scratch / "empty"
-    if cells or options.wants("balance") or options.wants("restart"):
+    if cells or any(map(options.wants, ("balance", "restart", "memory"))):
         site.initdb(empty_cluster)
         preflight.check_server(options, cells, site, empty_cluster)
     results = _claim(options.output)

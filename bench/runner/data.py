@@ -37,6 +37,10 @@ class Template:
         self.site.copy(self.directory, target)
         _write_back(target, uncache=io == "direct")
 
+    def uncache(self) -> None:
+        """For runs on the directory itself."""
+        _write_back(self.directory, uncache=True)
+
 
 @contextmanager
 def loaded(site: Site, empty: Path, dataset: Dataset) -> Iterator[Template]:

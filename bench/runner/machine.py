@@ -5,9 +5,12 @@ import platform
 import re
 from pathlib import Path
 
+from .errors import Refusal
+
 CPUS = sorted(os.sched_getaffinity(0))
 CORES = len(CPUS)
 MEMORY_BYTES = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+_SECTORS_PER_PAGE = 16
 
 
 def _file_system(directory: Path) -> str:
@@ -23,6 +26,17 @@ def describe_hardware(scratch: Path) -> str:
     return (f"{CORES} cores of {model[1] if model else platform.machine()}{virtual}, "
             f"{MEMORY_BYTES / 2**30:.0f} GB of memory, {_file_system(scratch)}, "
             f"{platform.system()} {platform.release()}")
+
+
+def device_counters(directory: Path) -> tuple[int, int, int]:
+    """The read requests, pages read and pages written of the device that holds the directory."""
+    device = directory.stat().st_dev
+    path = Path(f"/sys/dev/block/{os.major(device)}:{os.minor(device)}/stat")
+    if not path.exists():
+        raise Refusal(f'"{directory.parent}" is not on a block device whose reads can be counted. '
+                      "Set TMPDIR to a directory that is.")
+    fields = [*map(int, path.read_text().split())]
+    return fields[0], fields[2] // _SECTORS_PER_PAGE, fields[6] // _SECTORS_PER_PAGE
 
 
 def supports_direct_io(directory: Path) -> bool:

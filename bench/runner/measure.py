@@ -77,7 +77,8 @@ class CellRunner:
                        for slot, variant in enumerate(order)]
             for driver in drivers:
                 driver.run(lengths.warm_up, self._seed(pair) + 1)
-            figures = measure_in_turns(drivers, lengths.measured, self._seed(pair), self._duration)
+            figures = measure_in_turns(drivers, lengths.measured, self._seed(pair), self._duration,
+                                       with_servers=self.cell.pool != ALL_CACHED)
             for driver in drivers:
                 driver.check()
         return [self._run(variant, pair, its) for variant, its in zip(order, figures)]

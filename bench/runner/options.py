@@ -9,17 +9,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .errors import Refusal
-from .workloads import Dataset, Workload, built_in, pgbench_tables
+from .workloads import PAGES_PER_MB, Dataset, Workload, built_in, pgbench_tables
 
 EXPERIMENTS = ("cached", "locks", "batches", "sizes", "profile", "overhead", "pools", "forecast",
                "balance", "restart")
+# These take long, or most of the machine's memory, so they run only by name.
+FURTHER_EXPERIMENTS = ("throughput", "memory")
 WITH_OWN_WORKLOADS = ("forecast", "balance", "restart")
 MODES = ("hooks", "steering")
 IO_MODES = ("direct", "kernel")
 PROTOCOLS = ("prepared", "extended", "simple")
 VARIABLES = ("EXPERIMENT", "WORKLOAD", "POLICIES", "QUICK", "PAIRS", "DURATION", "CLIENTS",
              "POOLS", "IO", "SCALE", "SEED", "SETTINGS", "SCRIPTS", "SETUP", "CHECK", "PROTOCOL",
-             "MODES")
+             "MODES", "MEMORY")
 POOL_PATTERN = re.compile(r"([0-9]+(?:\.[0-9]+)?)(%|MB|GB)")
 # Settings that the runner sets itself, with the variable to use instead, if there is one.
 RESERVED_SETTINGS = {
@@ -45,6 +47,7 @@ class Options:
     clients: list[int]
     pools: list[str]
     io_modes: list[str]
+    memory_mb: int
     scale: float
     seed: int
     settings: dict[str, str]
@@ -54,6 +57,8 @@ class Options:
 
     def wants(self, experiment: str) -> bool:
         """For the experiments that bring their own workloads."""
+        if experiment in FURTHER_EXPERIMENTS:
+            return experiment in self.experiments
         return experiment in self.experiments if self.experiments else not self.chosen_workloads
 
 
@@ -94,6 +99,19 @@ def _pool(text: str) -> str:
     if not match or float(match[1]) == 0:
         raise Refusal(f'POOLS takes sizes such as 6% (of the data), 64MB or 2GB, not "{text}".')
     return text
+
+
+def buffers_of(size: str, whole_pages: int) -> int:
+    """For a size that matches POOL_PATTERN."""
+    number, unit = POOL_PATTERN.findall(size)[0]
+    pages = {"%": whole_pages / 100, "MB": PAGES_PER_MB, "GB": 1024 * PAGES_PER_MB}[unit]
+    return round(float(number) * pages)
+
+
+def _memory(text: str) -> int:
+    if not POOL_PATTERN.fullmatch(text) or text.endswith("%"):
+        raise Refusal(f'MEMORY takes a size such as 2100MB or 4GB, not "{text}".')
+    return buffers_of(text, 0) // PAGES_PER_MB
 
 
 def _settings(text: str) -> dict[str, str]:
@@ -162,7 +180,7 @@ def read_options(environment: Mapping[str, str]) -> Options:
     quick = _flag("QUICK", get("QUICK"))
     given = [f"{name}={shlex.quote(get(name))}" for name in VARIABLES if get(name)]
     return Options(
-        experiments=choice("EXPERIMENT", "experiment", EXPERIMENTS),
+        experiments=choice("EXPERIMENT", "experiment", EXPERIMENTS + FURTHER_EXPERIMENTS),
         workloads=workloads,
         chosen_workloads=chosen,
         policies=_split(get("POLICIES")),
@@ -174,6 +192,7 @@ def read_options(environment: Mapping[str, str]) -> Options:
         clients=sorted({_whole_number("CLIENTS", count) for count in _split(get("CLIENTS"))}),
         pools=[_pool(size) for size in _split(get("POOLS"))],
         io_modes=choice("IO", "kind of I/O", IO_MODES),
+        memory_mb=_memory(get("MEMORY") or "2100MB"),
         scale=scale,
         seed=_whole_number("SEED", get("SEED") or "1"),
         settings=_settings(get("SETTINGS")),

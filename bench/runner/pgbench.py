@@ -50,19 +50,27 @@ class Driver:
     transactions_done: int = 0
 
     def command(self, transactions: int, seed: int, *options: str) -> list[str | Path]:
+        return self._command(seed, f"--transactions={max(1, round(transactions / self.clients))}",
+                             *options)
+
+    def _command(self, seed: int, *options: str) -> list[str | Path]:
         # "step" lets a script that counts its transactions go on where the last run stopped.
         variables = {**self.workload.dataset.variables, **self.workload.variables,
                      "clients": self.clients, "step": self.transactions_done // self.clients}
         return [*self.server.client("pgbench"), "--no-vacuum", f"--protocol={self.protocol}",
                 f"--client={self.clients}", f"--jobs={min(self.clients, CORES)}",
-                f"--transactions={max(1, round(transactions / self.clients))}",
                 f"--random-seed={seed}", *options, *self.workload.scripts,
                 *(f"--define={name}={value}" for name, value in variables.items()), DATABASE]
 
     def run(self, transactions: int, seed: int, *options: str,
             wrapper: Sequence[str] = ()) -> tuple[int, float]:
-        done, tps = read_summary(
-            run_program([*wrapper, *self.command(transactions, seed, *options)]))
+        return self._run([*wrapper, *self.command(transactions, seed, *options)])
+
+    def run_for(self, seconds: float, seed: int, *options: str) -> tuple[int, float]:
+        return self._run(self._command(seed, f"--time={math.ceil(seconds)}", *options))
+
+    def _run(self, command: list[str | Path]) -> tuple[int, float]:
+        done, tps = read_summary(run_program(command))
         self.transactions_done += done
         return done, tps
 
@@ -100,7 +108,8 @@ class Driver:
             if backends == "0":
                 # When steering, the lock's counters are null.
                 return {name: float(value) for row in rows
-                        for name, value in json.loads(row).items() if value is not None}
+                        for name, value in json.loads(row).items()
+                        if value is not None} | {"cpu_ms": self.server.cpu_milliseconds()}
             time.sleep(0.005)
 
     def counted_since(self, before: dict[str, float]) -> dict[str, float]:

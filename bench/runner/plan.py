@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from .errors import Refusal
 from .machine import CORES
-from .options import EXPERIMENTS, IO_MODES, POOL_PATTERN, WITH_OWN_WORKLOADS, Options
+from .options import EXPERIMENTS, IO_MODES, WITH_OWN_WORKLOADS, Options, buffers_of
 from .results import ALL_CACHED, CONTROL, CellKey
 from .workloads import PAGES_PER_MB, Workload
 
@@ -18,6 +18,7 @@ DEFAULT_WORKLOADS = {
     "sizes": ["tpcc", "tpcw", "tpcb", "ycsb_read", "ycsb_write", "ycsb_mixed", "rangescan",
               "loop", "hotset", "tablescan", "rescan", "rescan_wide", "reports",
               "reports_mixed"],
+    "throughput": ["tpcc"],
     "profile": ["lookup", "tpcc"],
     "overhead": ["select", "tpcc"],
     "pools": ["select8", "lookup8"],
@@ -51,20 +52,20 @@ class Cell:
 
     @property
     def side_by_side(self) -> bool:
-        """Whether a run leaves data and pool as it found them, so that servers can stay up."""
+        """Whether all servers are up at once, and take turns."""
+        if self.experiment == "throughput":
+            return True
         return self.pool == ALL_CACHED and self.workload.read_only and self.experiment != "profile"
 
     def buffers(self, data_pages: int) -> int:
-        match = POOL_PATTERN.fullmatch(self.pool)
-        if not match:
+        if self.pool == ALL_CACHED:
             room_to_grow = 0 if self.workload.read_only else data_pages // 4
             return data_pages + room_to_grow + 32 * PAGES_PER_MB
-        unit = {"%": data_pages / 100, "MB": PAGES_PER_MB, "GB": 1024 * PAGES_PER_MB}[match[2]]
         # Every client needs some buffers to pin.
-        return max(round(float(match[1]) * unit), 64, 16 * self.clients)
+        return max(buffers_of(self.pool, data_pages), 64, 16 * self.clients)
 
 
-def _against_unpatched(options: Options, policies: list[str]) -> list[Variant]:
+def against_unpatched(options: Options, policies: list[str]) -> list[Variant]:
     return [Variant("unpatched"), Variant(CONTROL),
             *(Variant(f"{name}, steering", name, steered=True) if mode == "steering"
               else Variant(name, name) for name in policies for mode in options.modes)]
@@ -91,7 +92,7 @@ def _cached(options: Options, workload: Workload) -> Iterator[Cell]:
     policies = options.policies or DEFAULT_POLICIES
     if workload.name == "select" and not options.policies:
         policies = list(dict.fromkeys(policies + NAMED_POLICIES))
-    variants = _against_unpatched(options, policies)
+    variants = against_unpatched(options, policies)
     if workload.name == "lookup" and "hooks" in options.modes:
         variants += [Variant(f"{name}, no swizzling", name, {"bpreplace.swizzle": "off"})
                      for name in policies]
@@ -117,7 +118,7 @@ def _batches(options: Options, workload: Workload) -> Iterator[Cell]:
 
 
 def _sizes(options: Options, workload: Workload) -> Iterator[Cell]:
-    variants = _against_unpatched(options, options.policies or DEFAULT_POLICIES)
+    variants = against_unpatched(options, options.policies or DEFAULT_POLICIES)
     sweep = [] if options.quick else POOL_SWEEPS.get(workload.name, [])
     both_ways = workload.name in POOL_SWEEPS or options.chosen_workloads
     for clients in options.clients or [1 if workload.lone_client else 2 * CORES]:
@@ -128,9 +129,18 @@ def _sizes(options: Options, workload: Workload) -> Iterator[Cell]:
                            _pairs(options, 6 if headline else 3), options.duration, pool, io)
 
 
+def _throughput(options: Options, workload: Workload) -> Iterator[Cell]:
+    variants = against_unpatched(options, options.policies or DEFAULT_POLICIES[:1])
+    for clients in options.clients or [1 if workload.lone_client else 2 * CORES]:
+        for io in options.io_modes or IO_MODES:
+            for pool in options.pools or [workload.pool]:
+                yield Cell("throughput", workload, variants, clients, _pairs(options, 12),
+                           options.duration or 5.0, pool, io)
+
+
 def _profile(options: Options, workload: Workload) -> Iterator[Cell]:
     policies = options.policies or DEFAULT_POLICIES
-    variants = [variant for variant in _against_unpatched(options, policies)
+    variants = [variant for variant in against_unpatched(options, policies)
                 if variant.name != CONTROL]
     usual_pool = ALL_CACHED if workload.name in DEFAULT_WORKLOADS["cached"] else workload.pool
     for io in options.io_modes or ["kernel"]:
@@ -163,7 +173,7 @@ def _pools(options: Options, workload: Workload) -> Iterator[Cell]:
 
 _PLANNERS: dict[str, Callable[[Options, Workload], Iterator[Cell]]] = {
     "cached": _cached, "locks": _locks, "batches": _batches, "sizes": _sizes, "profile": _profile,
-    "overhead": _overhead, "pools": _pools}
+    "overhead": _overhead, "pools": _pools, "throughput": _throughput}
 
 
 def _workloads_of(experiment: str, options: Options) -> list[str]:
@@ -193,8 +203,10 @@ def plan(options: Options) -> list[Cell]:
             set(options.experiments) <= set(WITH_OWN_WORKLOADS):
         raise Refusal(f"the experiment {options.experiments[0]} has workloads of its own: "
                       "leave out WORKLOAD.")
-    if (options.pools or options.io_modes and not options.wants("restart")) and \
-            not any(cell.experiment in ("sizes", "profile") for cell in cells):
-        raise Refusal("POOLS and IO apply to the experiments sizes and profile, which this omits.")
+    if (options.pools and not options.wants("memory")
+            or options.io_modes and not options.wants("restart")) and \
+            not any(cell.experiment in ("sizes", "profile", "throughput") for cell in cells):
+        raise Refusal("POOLS and IO apply to the experiments sizes, throughput and profile, "
+                      "which this omits.")
     datasets = [cell.workload.dataset for cell in cells]
     return sorted(cells, key=lambda cell: datasets.index(cell.workload.dataset))

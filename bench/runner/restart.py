@@ -4,7 +4,6 @@ Each server runs the workload, is restarted and runs it again.  Those that save 
 then restarted with half the memory.  I/O is direct, as the kernel's cache is empty after a reboot.
 """
 
-import math
 import shutil
 from collections import Counter
 from collections.abc import Iterator
@@ -14,10 +13,10 @@ from typing import NamedTuple
 from .data import Template, loaded
 from .machine import CORES
 from .options import Options
-from .pgbench import Driver, read_summary
+from .pgbench import Driver
 from .progress import say
 from .results import csv_text, read_csv, write_atomically
-from .server import Server, Site, run_program, running
+from .server import Server, Site, running
 from .stats import balanced_order
 from .workloads import Workload, built_in
 
@@ -56,10 +55,7 @@ def _run_for(server: Server, options: Options, seconds: float, seed: int) -> lis
     """Returns when each transaction ended, in seconds since the first began."""
     driver = Driver(server, workload(options), (options.clients or [2 * CORES])[0],
                     options.protocol, patched=False)
-    command = driver.command(1, seed, f"--log-prefix={server.site.scratch}/latency", "--log")
-    duration = f"--time={math.ceil(seconds)}"
-    read_summary(run_program([duration if str(word).startswith("--transactions") else word
-                              for word in command]))
+    driver.run_for(seconds, seed, f"--log-prefix={server.site.scratch}/latency", "--log")
     spans = []
     for path in server.site.scratch.glob("latency.*"):
         for fields in map(str.split, path.read_text().splitlines()):

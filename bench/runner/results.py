@@ -16,7 +16,7 @@ CONTROL = "control"  # a second server just like the baseline
 INTERRUPTED = "interrupted"
 FIGURES = ["buffers", "data_pages", "transactions", "seconds", "p99_ms", "reads", "hits",
            "backend_writes", "bgwriter_writes", "acquisitions", "contentions", "wait_ms",
-           "hold_ms", *(f"cpu_{name}_ms" for name in COMPONENTS)]
+           "hold_ms", "cpu_ms", *(f"cpu_{name}_ms" for name in COMPONENTS)]
 
 _Row = TypeVar("_Row")
 
@@ -86,7 +86,7 @@ def read_csv(path: Path, parse: Callable[[dict[str, str]], _Row]) -> list[_Row]:
 def _read_run(row: dict[str, str]) -> Run:
     key = CellKey(row["experiment"], row["workload"], row["pool"], row["io"], int(row["clients"]))
     return Run(row["session"], key, row["variant"], int(row["pair"]),
-               {name: float(row[name]) for name in FIGURES if row[name] != ""})
+               {name: float(row[name]) for name in FIGURES if row.get(name)})
 
 
 class Results:

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -87,6 +87,27 @@ class Server:
     pid: int
     port: int
     log: Path
+
+    def _children(self) -> list[int]:
+        return [*map(int, Path(f"/proc/{self.pid}/task/{self.pid}/children").read_text().split())]
+
+    def signal_processes(self, number: int) -> None:
+        """The postmaster goes first, so that none is started or reaped once it is stopped."""
+        os.kill(self.pid, number)
+        for child in self._children():
+            with suppress(ProcessLookupError):
+                os.kill(child, number)
+
+    def cpu_milliseconds(self) -> float:
+        """Of all its processes, those that have ended too."""
+        while True:
+            children = self._children()
+            with suppress(FileNotFoundError, ProcessLookupError):
+                # After the name come eleven fields, and then its own times and its children's.
+                ticks = sum(int(field) for pid in [self.pid, *children] for field in
+                            Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15])
+                if children == self._children():
+                    return 1000 * ticks / os.sysconf("SC_CLK_TCK")
 
     def client(self, program: str) -> list[str | Path]:
         """The same client programs serve both sides."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, timezone
 from pathlib import Path
 
-from . import balance, forecast, profile, restart
+from . import balance, forecast, memory, profile, restart
 from .data import Template, loaded
 from .errors import Refusal, RunFailed
 from .machine import CORES, describe_hardware
@@ -46,6 +46,7 @@ class SessionRunner:
             self._options, self._site.patched / "bin/bpsim"))
         self._run_whole("balance", lambda: balance.run(self._options, self._site, empty_cluster))
         self._run_whole("restart", lambda: restart.run(self._options, self._site, empty_cluster))
+        self._run_whole("memory", lambda: memory.run(self._options, self._site, empty_cluster))
         if any(cell.experiment == "profile" for cell in cells):
             if reason := profile.why_unavailable(self._site.scratch):
                 cells = [cell for cell in cells if cell.experiment != "profile"]

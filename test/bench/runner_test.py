@@ -1,10 +1,17 @@
 #!/usr/bin/python3
 """The runner as its user sees it: refusals, experiments, failures, interruption and the report."""
 
+import re
 import signal
+import subprocess
+import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import harness
+from runner.errors import Refusal
+from runner.machine import device_counters
+from runner.memory_limit import check_limit
 from runner.profile import why_unavailable
 
 
@@ -21,6 +28,8 @@ class Runner(harness.BenchCase):
                 ({"SCALE": "1000000"}, "too little disk"),
                 ({"EXPERIMENT": "sizes", "POOLS": "1000000GB"}, "too little memory"),
                 ({"EXPERIMENT": "cached", "POOLS": "5%"}, "POOLS and IO apply to"),
+                ({"EXPERIMENT": "memory", "MEMORY": "1GB"}, "MEMORY must be between 2048MB and"),
+                ({"EXPERIMENT": "memory", "MEMORY": "half"}, "MEMORY takes"),
                 ({"POOLS": "12"}, "POOLS takes"), ({"PAIRS": "0"}, "PAIRS takes"),
                 ({"DURATION": "nan"}, "DURATION takes"), ({"CLIENTS": "1,x"}, "CLIENTS takes"),
                 ({"SCRIPTS": "absent.sql"}, "cannot read"), ({"SETUP": "x"}, "SCRIPTS too"),
@@ -149,6 +158,42 @@ class Runner(harness.BenchCase):
                                 ("autoprewarm", "half"), ("bpreplace", "half")})
         self.assertIn("Seconds until 90%", self.report())
         ElementTree.parse(self.output / "plots/restart.svg")
+
+    def test_servers_that_miss_take_turns(self):
+        self.bench(EXPERIMENT="throughput", WORKLOAD="tpcb", IO="kernel", DURATION="0.3")
+        self.assertEqual([row["variant"] for row in self.rows()
+                          if float(row["cpu_ms"]) > 0 and int(row["reads"]) > 0],
+                         ["unpatched", "control", "2q"])
+        self.assertIn("CPU time per transaction", self.report())
+
+    def test_reads_are_counted_at_the_device(self):
+        # All but a little, so that the tests beside this one keep their memory.
+        megabytes = int(re.search(r"MemAvailable: *(\d+)", Path("/proc/meminfo").read_text())[1])
+        megabytes = megabytes // 1024 - 1024
+        try:
+            device_counters(self.directory)
+            check_limit(megabytes)
+        except Refusal as reason:
+            self.skipTest(str(reason))
+        self.bench(EXPERIMENT="memory", WORKLOAD="ycsb_write", MEMORY=f"{megabytes}MB",
+                   SCALE=str(5 / megabytes), POOLS="2MB,8MB", DURATION="1")
+        runs = {(row["server"], row["buffers"]): row for row in self.rows("memory.csv")}
+        self.assertEqual(set(runs), {(server, buffers) for server in ("unpatched", "2q")
+                                     for buffers in ("256", "1024")})
+        for row in runs.values():
+            self.assertGreater(int(row["device_written_pages"]), 0)
+        ElementTree.parse(self.output / "plots/memory-ycsb_write.svg")
+
+    def test_the_holder_of_memory_ends_with_its_user(self):
+        program = ("import os; from runner.memory_limit import memory_limited_to\n"
+                   "with memory_limited_to(2**30):\n"
+                   "    pid = open(f'/proc/self/task/{os.getpid()}/children').read().strip()\n"
+                   "    print(open(f'/proc/{pid}/oom_score_adj').read(), flush=True)\n"
+                   "    os.kill(os.getpid(), 9)")
+        # The holder shares the pipe of errors, so this returns only once it has ended too.
+        done = subprocess.run([sys.executable, "-B", "-c", program], cwd=harness.BENCH_DIR,
+                              capture_output=True, text=True, timeout=180)
+        self.assertEqual((done.returncode, done.stdout.strip()), (-9, "1000"), done.stderr)
 
     def test_steering_runs_on_the_unpatched_server(self):
         self.bench(EXPERIMENT="sizes", WORKLOAD="ycsb_read", MODES="hooks,steering")

@@ -1,8 +1,8 @@
 """Draws the report from the saved results alone."""
 
-from .. import balance, forecast, restart
+from .. import balance, forecast, memory, restart
 from ..results import Results, csv_text, write_atomically
-from . import accuracy, balancing, locking, restarting, sections
+from . import accuracy, balancing, device_reads, locking, restarting, sections
 from .comparison import METRICS, Comparison
 from .document import Plot, Section, Table, to_html, to_markdown
 
@@ -27,7 +27,8 @@ def _digest(cells: list[Comparison]) -> str:
     lines = []
     for cell in cells:
         shown = [metric for metric in METRICS if metric.name == "tps"
-                 or metric.name == "reads" and cell.key.experiment == "sizes"]
+                 or metric.name == "reads" and cell.key.experiment in ("sizes", "throughput")
+                 or metric.name == "cpu_ms" and cell.key.experiment == "throughput"]
         if cell.key.experiment != "profile":
             lines.append(f"{cell.key}, against {cell.variants[0]}")
             lines += [f"    {variant:24}" + "".join(
@@ -42,6 +43,7 @@ def write_report(results: Results) -> str:
     estimates = forecast.load(results.directory)
     readings = balance.load(results.directory)
     steps = restart.load(results.directory)
+    measurements = memory.load(results.directory)
 
     def of(experiment: str) -> list[Comparison]:
         return [cell for cell in cells if cell.key.experiment == experiment]
@@ -49,7 +51,9 @@ def write_report(results: Results) -> str:
     cores = {session.started: session.cores for session in results.sessions}
     document: list[Section] = [section for section in [
         sections.reading_guide(), sections.problems(results.sessions),
-        sections.cached(of("cached")), sections.sizes(of("sizes")), locking.locks(of("locks")),
+        device_reads.section(measurements), sections.cached(of("cached")),
+        sections.sizes(of("sizes")), sections.throughput(of("throughput")),
+        locking.locks(of("locks")),
         locking.batches(of("batches")), locking.projection(of("locks"), cores),
         sections.overhead(of("overhead")), sections.pools(of("pools")),
         balancing.section(readings), restarting.section(steps),
@@ -66,4 +70,5 @@ def write_report(results: Results) -> str:
     write_atomically(results.directory / "report.md", to_markdown(document))
     write_atomically(results.directory / "report.html", to_html(document))
     return "\n".join(filter(None, [_digest(cells), *accuracy.digest(estimates),
-                                   *balancing.digest(readings), *restarting.digest(steps)]))
+                                   *balancing.digest(readings), *restarting.digest(steps),
+                                   *device_reads.digest(measurements)]))

@@ -26,13 +26,14 @@ BACKEND_WRITES = Metric("backend_writes", "Backends' writes per transaction", "b
                         "transactions")
 BGWRITER_WRITES = Metric("bgwriter_writes", "Background writer's writes per transaction",
                          "bgwriter_writes", "transactions")
+CPU = Metric("cpu_ms", "Server's CPU time per transaction, ms", "cpu_ms", "transactions")
 P99 = Metric("p99_ms", "p99 latency, ms", "p99_ms", "runs")
 ACQUISITIONS = Metric("acquisitions", "Acquisitions per million accesses", "acquisitions",
                       "accesses", 1e6)
 CONTENTIONS = Metric("contentions", "Contentions per million accesses", "contentions",
                      "accesses", 1e6)
 HOLD = Metric("hold_ns", "Lock held per access, ns", "hold_ms", "accesses", 1e6)
-METRICS = [TPS, READS, BACKEND_WRITES, BGWRITER_WRITES, P99, ACQUISITIONS, CONTENTIONS, HOLD]
+METRICS = [TPS, READS, BACKEND_WRITES, BGWRITER_WRITES, CPU, P99, ACQUISITIONS, CONTENTIONS, HOLD]
 
 
 def number(value: float) -> str:

@@ -4,7 +4,7 @@ from ..components import COMPONENTS
 from ..results import Results, Session
 from ..stats import Ratio
 from . import plots
-from .comparison import (BACKEND_WRITES, BGWRITER_WRITES, P99, READS, TPS, Comparison, Metric,
+from .comparison import (BACKEND_WRITES, BGWRITER_WRITES, CPU, P99, READS, TPS, Comparison, Metric,
                          by_workload, number)
 from .document import Block, Entry, Plot, Section, Table
 
@@ -87,6 +87,14 @@ def sizes(cells: list[Comparison]) -> Section:
             blocks += [cell.table([READS, BACKEND_WRITES, BGWRITER_WRITES, TPS, P99],
                                   [READS, BACKEND_WRITES, TPS, P99]) for cell in sweep]
     return Section("Short of memory", blocks)
+
+
+def throughput(cells: list[Comparison]) -> Section:
+    blocks: list[Block] = [
+        "The servers run side by side and take short turns, so that the machine's changing speed "
+        "falls on all alike. CPU time is that of all the server's processes, in the kernel too."]
+    return Section("Short of memory, in turns", blocks + [
+        cell.table([READS, TPS, CPU], [READS, TPS, CPU]) for cell in cells])
 
 
 def _microseconds(cell: Comparison, variant: str) -> dict[str, float]:
