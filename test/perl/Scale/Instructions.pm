@@ -47,7 +47,9 @@ sub measure
 		'--tool=callgrind', '--instr-atstart=no',
 		'--toggle-collect=ReadBuffer', "--callgrind-out-file=$directory/counts.%p",
 		"--vgdb-prefix=$directory/vgdb", '--trace-children=yes');
-	my $node = start_large_server("instructions_$buffers", $buffers, jit => 'off');
+
+	# The background writer would choose some of the victims, and that work would go uncounted.
+	my $node = start_large_server("instructions_$buffers", $buffers, jit => 'off', bgwriter_lru_maxpages => 0);
 	my $connection =
 	  Torture::Connection->new(Torture::Connection::socket_of($node), timeout => 1800);
 	my %costs;
@@ -62,8 +64,11 @@ sub measure
 		set_policy($node, $policy);
 		sql($node, "SELECT bpreplace_create_pool('named'), bpreplace_assign('sparse', 'named')")
 		  if $in_pool;
+
+		# For its first 1.4 turnovers adaptive runs a clock, which is cheaper than its own search.
+		my $warm_up = $policy eq 'adaptive' ? $reads + 5 * $buffers : $reads;
 		$connection->rows(
-			'TABLE bpreplace_pools; SELECT bpreplace_verify(); ' . reads($buffers, $reads, 0.5));
+			'TABLE bpreplace_pools; SELECT bpreplace_verify(); ' . reads($buffers, $warm_up, 0.5));
 
 		# The first query repeats its pages, and so hardly misses. That leaves two equations to solve.
 		my $repeated = 'SELECT setseed(0.5); ' . reads($buffers, $reads, 0);
