@@ -17,6 +17,7 @@
 #include "storage/latch.h"
 #include "storage/procsignal.h"
 #include "utils/guc.h"
+#include "utils/timestamp.h"
 #include "utils/wait_event.h"
 
 #include "compat/version.h"
@@ -34,6 +35,7 @@
 
 #define NAP_MILLISECONDS 1000
 #define RESTART_SECONDS 1
+#define JUST_STARTED_MILLISECONDS 30000
 
 PGDLLEXPORT void bpreplace_worker_main(Datum argument);
 
@@ -68,6 +70,13 @@ bpreplace_worker_main(Datum argument)
 	/* It comes when a helper has ended, and when the invalidation queue is filling up. */
 	pqsignal(SIGUSR1, procsignal_sigusr1_handler);
 	BackgroundWorkerUnblockSignals();
+
+	/*
+	 * Core discards a reload that comes just after the fork, and scripts do reload right after a
+	 * start.  Later on, reading the files could put into effect what nobody has reloaded yet.
+	 */
+	if (!TimestampDifferenceExceeds(PgStartTime, MyStartTimestamp, JUST_STARTED_MILLISECONDS))
+		ConfigReloadPending = true;
 
 	/* A snapshot would go through the statistics of every table, each time that we read any. */
 	SetConfigOption("stats_fetch_consistency", "cache", PGC_SUSET, PGC_S_OVERRIDE);

@@ -8,4 +8,8 @@ build/next_version.so: pgext/server/hooks.c $(filter-out pgext/server/hooks.o,$(
 	@mkdir -p build
 	$(CC) $(CFLAGS) $(CPPFLAGS) -include test/module/next_version.h -shared $^ -lm -o $@
 
-test-programs: build/probes.so build/next_version.so
+build/slow_start.so: test/module/slow_start.c
+	@mkdir -p build
+	$(CC) $(CFLAGS) $(CPPFLAGS) -shared $< -ldl -o $@
+
+test-programs: build/probes.so build/next_version.so build/slow_start.so
