@@ -28,7 +28,7 @@
 /* The policy's judgement is trusted for this many victims for each of its own. */
 #define TRUST_PER_EVICTION 4
 
-#define MIN_FOLLOWED_FRAMES 4096
+#define MIN_FOLLOWED_FRAMES 512
 #define MAX_WEIGHT 16
 
 #define FRAMES_PER_SHARD 4096
