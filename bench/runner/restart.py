@@ -18,13 +18,11 @@ from .progress import say
 from .results import csv_text, read_csv, write_atomically
 from .server import Server, Site, running
 from .stats import balanced_order
-from .workloads import Workload, built_in
+from .workloads import Workload
 
 FILE_NAME = "restart.csv"
 COLD, AUTOPREWARM, WARM = SERVERS = ("cold", "autoprewarm", "bpreplace")
 SAME_MEMORY, HALF_MEMORY = "same", "half"
-# So that a cold server takes many seconds to warm up.
-SCALE_OF_TPCC = 3
 POOL_SHARE = 0.5
 SECONDS = 30.0
 STEPS = 120
@@ -48,7 +46,7 @@ class Step(NamedTuple):
 
 
 def workload(options: Options) -> Workload:
-    return built_in(SCALE_OF_TPCC * options.scale)["tpcc"]
+    return options.workloads["tpcc"]
 
 
 def _run_for(server: Server, options: Options, seconds: float, seed: int) -> list[float]:
