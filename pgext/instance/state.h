@@ -112,6 +112,12 @@ typedef struct WrapperShared
 	pg_atomic_uint32 version;
 
 	/*
+	 * The warmer sets this while it has marked the victims by their usage counts.  Relaxed: a late
+	 * reader evicts one page amiss.  A survey's answer shows that the worker has seen it.
+	 */
+	bool sweep_chooses;
+
+	/*
 	 * Only the worker changes these, holding the lock, except that it may set 'handing_over'
 	 * as it exits.  The views read them under the lock.  Without it, a refresh only tests
 	 * config.kind for NULL, and a new version follows each change.

@@ -23,7 +23,6 @@
 #include "wrapper/events.h"
 
 uint8 (*past_uses_hook)(uint32 block);
-bool takes_victims_from_sweep;
 
 #if HAS_PATCH_HEADER
 
@@ -128,7 +127,7 @@ static int
 next_victim(int attempt)
 {
 	attach_process();
-	if (wrapper_view.stock || takes_victims_from_sweep)
+	if (wrapper_view.stock || relaxed_load(&wrapper.shared->sweep_chooses))
 		return BUF_REPLACE_USE_SWEEP;
 	return (int) wrapper_next_victim(attempt, BUF_REPLACE_MAX_ATTEMPTS);
 }

@@ -22,7 +22,4 @@ extern HookSupport install_hooks(void);
  */
 extern uint8 (*past_uses_hook)(uint32 block);
 
-/* For a process whose victims have been marked by their usage counts, whatever the policy. */
-extern bool takes_victims_from_sweep;
-
 #endif /* BPREPLACE_HOOKS_H */

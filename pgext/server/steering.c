@@ -49,7 +49,6 @@ typedef struct SteeringShared
 {
 	WorkerRequests survey_requests;
 	SteeringTotals totals; /* only the worker stores these, each of them whole and relaxed */
-	bool is_paused;        /* relaxed; a survey's answer shows that the worker has seen it */
 } SteeringShared;
 
 static SteeringShared *shared;
@@ -158,7 +157,7 @@ count_work(uint64 steps)
 static void
 run_round(void)
 {
-	bool steers = !relaxed_load(&shared->is_paused);
+	bool steers = !relaxed_load(&wrapper.shared->sweep_chooses);
 	uint32 filled;
 	uint64 steps;
 
@@ -265,16 +264,6 @@ await_survey(void)
 {
 	if (is_steering())
 		(void) ask_worker(&shared->survey_requests, SURVEY_TIMEOUT_MILLISECONDS, worker_is_gone);
-}
-
-void
-pause_steering(bool pause)
-{
-	if (!is_steering())
-		return;
-	relaxed_store(&shared->is_paused, pause);
-	if (pause)
-		await_survey();
 }
 
 SteeringTotals

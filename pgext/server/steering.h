@@ -35,9 +35,6 @@ extern void steer_for(long milliseconds);
  */
 extern void await_survey(void);
 
-/* While paused, the worker only watches.  To pause waits as await_survey() does. */
-extern void pause_steering(bool pause);
-
 /* Needs no lock. */
 extern SteeringTotals read_steering_totals(void);
 

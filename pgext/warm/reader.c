@@ -16,7 +16,6 @@
 #include "membership/pools.h"
 #include "pool/assignment_snapshot.h"
 #include "server/attach.h"
-#include "server/hooks.h"
 #include "server/steering.h"
 #include "warm/batch.h"
 #include "warm/reader.h"
@@ -183,6 +182,5 @@ bpreplace_reader_main(Datum argument)
 	SetConfigOption("track_counts", "off", PGC_SUSET, PGC_S_OVERRIDE);
 	SetConfigOption("zero_damaged_pages", "off", PGC_SUSET, PGC_S_OVERRIDE);
 	SetConfigOption("ignore_checksum_failure", "off", PGC_SUSET, PGC_S_OVERRIDE);
-	takes_victims_from_sweep = job->task == TASK_STANDBY;
 	job->is_through = job->task == TASK_POOLS ? fill_pools() : load_listed_pages(job);
 }

@@ -35,6 +35,7 @@ typedef struct Retry
 
 static BackgroundWorkerHandle *warmer;
 static bool is_saving;
+static bool last_save_went_to_wal;
 
 static void
 put_off(Retry *retry, TimestampTz now)
@@ -180,11 +181,12 @@ begin_save_if_wanted(void)
 	bool to_wal = saves_to_wal();
 
 	is_saving = to_file || to_wal;
+	last_save_went_to_wal = to_wal;
 	if (is_saving)
 		begin_save(to_file, to_wal);
 }
 
-/* A server that nobody has used since the last save writes nothing. */
+/* A server that nobody has used since the last save writes nothing, unless WAL lacks that list. */
 static bool
 save_is_due(TimestampTz now)
 {
@@ -202,7 +204,8 @@ save_is_due(TimestampTz now)
 	totals = counters_read_raw();
 	accesses =
 		totals.values[COUNT_HITS] + totals.values[COUNT_MISSES] + totals.values[COUNT_NEW_PAGES];
-	if (accesses == accesses_then && read_progress(TASK_SAVE).state == TASK_FINISHED)
+	if (accesses == accesses_then && read_progress(TASK_SAVE).state == TASK_FINISHED &&
+		(last_save_went_to_wal || !saves_to_wal()))
 		return false;
 	accesses_then = accesses;
 	return true;

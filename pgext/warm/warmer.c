@@ -1,7 +1,6 @@
 /*
  * warmer.c
- *	  Loads a list of pages in stages, the most valuable first, and each stage in the order of
- *	  the disk.  More stages would keep closer to the order of worth, but make the reads smaller.
+ *	  The process that has the saved pages, the pools' relations and the primary's pages loaded.
  */
 #include "postgres.h"
 
@@ -24,6 +23,7 @@
 #include "server/steering.h"
 #include "settings/settings.h"
 #include "warm/batch.h"
+#include "warm/load_order.h"
 #include "warm/reader.h"
 #include "warm/saved_file.h"
 #include "warm/wal_list.h"
@@ -41,41 +41,12 @@
 #define NAP_MILLISECONDS 200
 #define RESTART_TIMEOUT_MILLISECONDS 60000
 
-/* Where each stage ends, as a share of the room. */
-static const double stage_ends[] = {0.125, 0.375, 0.75, 1};
-
 PGDLLEXPORT void bpreplace_warmer_main(Datum argument);
 
 bool
 follows_primary(void)
 {
 	return settings.warm_standbys && RecoveryInProgress();
-}
-
-/* Pages of equal worth share a stage.  Those that there is no room for get one past the last. */
-static void
-choose_stages(PageList *list, size_t room)
-{
-	size_t pages_by_worth[PG_UINT8_MAX + 1] = {0};
-	uint8 stage_by_worth[PG_UINT8_MAX + 1];
-	size_t better = 0;
-	uint8 stage = 0;
-
-	for (size_t i = 0; i < list->count; i++)
-		pages_by_worth[list->pages[i].worth]++;
-	for (int worth = PG_UINT8_MAX; worth >= 0; worth--)
-	{
-		/* A worth that many pages have must not take the better ones into its stage. */
-		size_t place = better < room ? Min(better + pages_by_worth[worth], room) - 1 : room;
-
-		while (pages_by_worth[worth] > 0 && stage < lengthof(stage_ends) &&
-			   (double) place >= stage_ends[stage] * (double) room)
-			stage++;
-		stage_by_worth[worth] = stage;
-		better += pages_by_worth[worth];
-	}
-	for (size_t i = 0; i < list->count; i++)
-		list->pages[i].stage = stage_by_worth[list->pages[i].worth];
 }
 
 static List *
@@ -139,17 +110,19 @@ choose_databases(PageList *list)
 	return orphans;
 }
 
-static int
-compare_interruptibly(const void *a, const void *b)
-{
-	CHECK_FOR_INTERRUPTS();
-	return compare_listed_pages(a, b);
-}
-
 /*
  * The standby's policy would defend pages that the primary lacks, and evict what we have just
- * loaded.  So its readers use core's sweep, unsteered, and this leaves that only the other pages.
+ * loaded.  So while we load, all processes take their victims from core's sweep, unsteered.
  */
+static void
+leave_victims_to_sweep(bool leave)
+{
+	relaxed_store(&wrapper.shared->sweep_chooses, leave);
+	if (leave)
+		await_survey();
+}
+
+/* Leaves the sweep only the pages that are not listed. */
 static void
 mark_victims(const ListedPage *pages, size_t count)
 {
@@ -177,11 +150,11 @@ static void
 load_list(WarmTask task, PageList *list, size_t room)
 {
 	int64 orphans = choose_databases(list);
-	size_t total = Min(list->count, room);
 	List *abandoned = NIL;
+	size_t total;
 
-	choose_stages(list, room);
-	qsort(list->pages, list->count, sizeof(ListedPage), compare_interruptibly);
+	order_for_loading(list, room);
+	total = list->count;
 	count_pages(task, (PageCounts){(int64) total + orphans, orphans, .skipped = orphans});
 	if (task == TASK_STANDBY && total > 0)
 		mark_victims(list->pages, total);
@@ -278,18 +251,18 @@ load_primary_pages(void)
 	if (!follow_wal(&list))
 		return;
 	set_task_state(TASK_STANDBY, TASK_RUNNING);
-	pause_steering(true);
+	leave_victims_to_sweep(true);
 	load_list(TASK_STANDBY, &list, NBuffers - NBuffers / FRAMES_PER_SPARED_FRAME);
 	if (read_progress(TASK_STANDBY).pages.done > 0)
 		restart_policies();
-	pause_steering(false);
+	leave_victims_to_sweep(false);
 	set_task_state(TASK_STANDBY, TASK_FINISHED);
 }
 
 static void
 on_warmer_exit(int code, Datum argument)
 {
-	pause_steering(false);
+	leave_victims_to_sweep(false);
 	relaxed_store(&warm_state->warmer_pid, 0);
 	wrapper_wake_worker();
 }

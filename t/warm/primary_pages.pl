@@ -42,11 +42,28 @@ await_save($primary);
 $primary->wait_for_catchup($standby);
 is(sql($standby, "SELECT state FROM bpreplace_warming WHERE task = 'standby'"), 'waiting', 'nothing is sent unless the primary opts in');
 
-configure($primary, 'bpreplace.warm_standbys' => 'on');
 my $hot = cached_pages($primary, 'hot');
 cmp_ok($hot, '>', 250, 'the primary has its hot table');
-ok($standby->poll_query_until('postgres', "SELECT count(*) >= $hot - 15 FROM pg_buffercache WHERE relfilenode = pg_relation_filenode('hot')"),
-	"then the standby gets the primary's hot table, although its cache was full");
+my $has_hot_pages = "count(*) >= %d FROM pg_buffercache WHERE relfilenode = pg_relation_filenode('hot')";
+{
+	# Each stage's reader now starts late, but our sessions do not.
+	local $ENV{PGOPTIONS} = '-c post_auth_delay=0';
+	$standby->append_conf('postgresql.conf', 'post_auth_delay = 1');
+	$standby->reload;
+
+	# The primary has meanwhile saved our last query's use of it, and nothing uses it from here on.
+	sleep 2;
+	$primary->append_conf('postgresql.conf', 'bpreplace.warm_standbys = on');
+	$primary->reload;
+	wait_until($standby, sprintf $has_hot_pages, 50);
+	my $loaded = cached_pages($standby, 'hot');
+	paced_reads($standby, 'local', 400, '1300 + g * 37 % 400');
+	cmp_ok(cached_pages($standby, 'hot'), '>=', $loaded - 15, "a standby's queries spare what is being loaded");
+	$standby->append_conf('postgresql.conf', 'post_auth_delay = 0');
+	$standby->reload;
+}
+ok($standby->poll_query_until('postgres', 'SELECT ' . sprintf $has_hot_pages, $hot - 15),
+	"it gets an idle primary's hot table, although its cache was full");
 
 configure($primary, 'bpreplace.save_interval' => 0);
 await_task($primary, 'save');

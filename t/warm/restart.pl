@@ -56,6 +56,21 @@ cmp_ok(cached_pages($node, 'cold'), '<', 200, 'and little else');
 start_with($saved, shared_buffers => 1024, 'bpreplace.policy' => '2q');
 is(cached_pages($node, 'hot'), 300, 'another policy starts from the same file');
 
+SKIP:
+{
+	skip 'older servers do not count bytes', 1 if $node->pg_version < 18;
+	start_with($saved, 'bpreplace.policy' => 'adaptive');
+	paced_reads($node, 'cold', 400, 'g');
+	paced_reads($node, 'cold', 1000, 'g * 2 % 400');
+	sql($node, "SELECT pg_stat_reset_shared('io')");
+
+	# Core combines no reads in a cache as small as ours.
+	start_with(undef, shared_buffers => '64MB');
+	my $pages_per_read = sql($node, "SELECT read_bytes / 8192 / reads FROM pg_stat_io
+		WHERE backend_type = 'background worker' AND object = 'relation' AND context = 'normal'");
+	cmp_ok($pages_per_read, '>', 2.5, 'neighbours are read together, whatever their worth');
+}
+
 my $flipped = $saved;
 vec($flipped, 800, 1) ^= 1;
 for my $case (
@@ -68,7 +83,7 @@ for my $case (
 	[ $saved =~ s/^.{8}\K./\x02/sr, 'format is unknown' ],
 	[ $saved =~ s/^.{16}\K.{8}/12345678/sr, 'from another cluster' ])
 {
-	($row, $log) = start_with($case->[0], 'bpreplace.policy' => 'adaptive');
+	($row, $log) = start_with($case->[0], 'bpreplace.policy' => 'adaptive', shared_buffers => 1024);
 	like("$row->{state} $row->{pages_read} $log", qr/\Afailed 0 .*LOG: .*cannot warm the cache .*$case->[1]\z/,
 		"one line of the log says: $case->[1]");
 }
