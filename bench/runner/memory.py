@@ -23,10 +23,14 @@ from .stats import balanced_order
 from .workloads import PAGES_PER_MB, Workload, built_in
 
 FILE_NAME = "memory.csv"
-USUAL_WORKLOADS = ["ycsb_read", "tpcc", "reports"]
+USUAL_WORKLOADS = ["zipf", "tpcc", "reports"]
 USUAL_POOLS = ["25%", "50%", "75%", "80%"]
 DATA_PER_MEMORY = 4
 SECONDS = 180.0
+# Enough to fill any pool and turn it over, before which "adaptive" evicts as stock does.
+WARM_UP_MISSES_PER_PAGE_OF_MEMORY = 2.5
+WARM_UP_STEPS_PER_RUN = 3
+MAX_WARM_UP_STEPS = 8 * WARM_UP_STEPS_PER_RUN
 # PostgreSQL's defaults, but for checkpoints, of which every run is to have its share.
 PRODUCTION_SETTINGS = {
     "fsync": "on", "synchronous_commit": "on", "full_page_writes": "on", "wal_init_zero": "on",
@@ -75,20 +79,30 @@ def check(options: Options, scratch: Path) -> None:
         check_disk(workload.name, 1.5 * workload.dataset.megabytes, scratch)
 
 
+def _warm_up(driver: Driver, wanted_misses: float, seconds: float, seed: int) -> None:
+    start = driver.counters()
+    for step in range(MAX_WARM_UP_STEPS):
+        driver.run_for(seconds / WARM_UP_STEPS_PER_RUN, seed + 1 + step)
+        if driver.counted_since(start)["reads"] >= wanted_misses:
+            return
+    say("The warm-up has ended before the cache had turned over. Raise DURATION.")
+
+
 def _measure(template: Template, workload: Workload, options: Options, variant: Variant,
              buffers: int, pair: int) -> Measurement:
     settings = {**PRODUCTION_SETTINGS, **workload.settings, **options.settings,
                 "shared_buffers": str(buffers),
                 **({"bpreplace.policy": variant.policy} if variant.policy else {})}
     seconds = options.duration or SECONDS
-    seed = 2 * (options.seed * 100_000 + pair)
+    seed = (MAX_WARM_UP_STEPS + 1) * (options.seed * 100_000 + pair)
 
     template.uncache()
     with running(template.site, template.directory, settings, patched=variant.policy is not None,
                  steered=variant.steered) as server:
         driver = Driver(server, workload, (options.clients or [2 * CORES])[0], options.protocol,
                         patched=False)
-        driver.run_for(seconds, seed + 1)
+        memory_pages = min(options.memory_mb * PAGES_PER_MB, template.pages)
+        _warm_up(driver, WARM_UP_MISSES_PER_PAGE_OF_MEMORY * memory_pages, seconds, seed)
         counts, device = driver.counters(), device_counters(template.directory)
         done, tps = driver.run_for(seconds, seed)
         reads, read_pages, written_pages = (

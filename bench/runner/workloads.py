@@ -119,6 +119,8 @@ def built_in(scale: float) -> dict[str, Workload]:
                  check=SQL_DIR / "pgbench/check.sql"),
         Workload("select", pgbench_tables(scale), ("--builtin=select-only",), scaled(40_000),
                  read_only=True),
+        Workload("zipf", pgbench_tables(scale), _script("pgbench/zipf.sql"), scaled(40_000),
+                 read_only=True),
         ycsb("ycsb_read", reads=1, updates=0),
         ycsb("ycsb_write", reads=0, updates=1),
         ycsb("ycsb_mixed", reads=1, updates=1),

@@ -156,9 +156,10 @@ class Workloads(harness.BenchCase):
         # A floor, which a slow machine cannot break.
         self.assertGreater(figures["seconds"], 0.2)
 
-    def test_select_and_tpcb(self):
+    def test_select_zipf_and_tpcb(self):
         with self.server_for("select") as server:
             self.run_workload(server, "select")
+            self.run_workload(server, "zipf")
             driver = self.run_workload(server, "tpcb")
             self.assert_check_notices(driver, "UPDATE pgbench_tellers SET tbalance = 0", "balance")
             self.assert_check_notices(driver, "TRUNCATE pgbench_history", "0 rows")
