@@ -114,6 +114,7 @@ typedef struct Caution
 	float pages_by_age[BANDS]; /* and ghosts, by a census that fades fast */
 	float cached_pages;        /* by the same census */
 	float usual_gains;         /* per tick */
+	float loop_share;          /* of the recent misses */
 	float experience;          /* ticks of ordinary misses, up to MAX_EXPERIENCE */
 	float doubt;
 	float window; /* ticks since there was none */

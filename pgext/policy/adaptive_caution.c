@@ -31,6 +31,10 @@
 #define DOUBT_PER_NEW_PAGE 0.008F
 #define TRUST_PER_RETURN 0.04F
 
+/* A page that misses at this level of frequency, over six uses, is taken to be part of a loop. */
+#define LOOP_LEVEL 5
+#define LOOP_MEMORY_TICKS 16.0F
+
 /* In standard deviations of a count that has one event for each miss of a tick. */
 #define MAX_DOUBT 8
 
@@ -57,6 +61,21 @@ lru_age(Caution *caution, uint32 ticks)
 	return (uint32) Min(age, TICKS_PER_TURNOVER);
 }
 
+/*
+ * The part of a loop that is cached gives its gains in bursts, and LRU would lose that part.
+ * So a pause in the gains counts for less while loops miss, and for nothing once they are half
+ * of the misses.
+ */
+static float
+weight_of_pause(Caution *caution, Usage latest, float elapsed)
+{
+	float in_loop = latest.access_class >= access_class_of(LOOP_LEVEL, 0) ? 1 : 0;
+
+	caution->loop_share += (in_loop - caution->loop_share) * Min(1, elapsed / LOOP_MEMORY_TICKS);
+	caution->loop_share = caution->loop_share < 1e-6F ? 0 : caution->loop_share;
+	return Max(0, 1 - 2 * caution->loop_share);
+}
+
 /* For each slice of learning, after its census. */
 void
 adaptive_weigh_evidence(Adaptive *adaptive, uint32 ticks)
@@ -80,6 +99,7 @@ adaptive_weigh_evidence(Adaptive *adaptive, uint32 ticks)
 	expected = caution->usual_gains * elapsed;
 	caution->usual_gains += (gains - expected) / Max(elapsed, GAINS_MEMORY_TICKS);
 	caution->usual_gains = caution->usual_gains < 1e-6F ? 0 : caution->usual_gains;
+	expected *= weight_of_pause(caution, latest, elapsed);
 	caution->doubt += losses + DOUBT_PER_USUAL_GAIN * expected - TRUST_PER_GAIN * gains;
 	caution->doubt +=
 		misses_per_tick * elapsed * (pages_return ? -TRUST_PER_RETURN : DOUBT_PER_NEW_PAGE);

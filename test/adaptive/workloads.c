@@ -107,6 +107,17 @@ loop(Stream *stream)
 	return read_of(1, (uint32) (stream->step % pools(stream, 1.1)));
 }
 
+/* The cached part of the loop comes round in bursts, with only misses in between. */
+static Reference
+long_loop(Stream *stream)
+{
+	uint32 length = pools(stream, 1.7);
+
+	if (chance(stream, 0.25))
+		return read_of(1, length + uniform(stream, 36));
+	return read_of(1, stream->position++ % length);
+}
+
 /* A third of the references are scans, through the same relation and with no ring. */
 static Reference
 range_scans(Stream *stream)
@@ -195,6 +206,7 @@ const Workload workloads[] = {
 	{"tight_drift", tight_drift, 1.02},
 	{"moving_skew", moving_skew, 1.02},
 	{"loop", loop, 0.3},
+	{"long_loop", long_loop, 0.68},
 	{"range_scans", range_scans, 0.95},
 	{"queue", queue, 0.9},
 	{"latest", latest, 1.02},
