@@ -49,12 +49,25 @@ cmp_ok(cached_pages($node, 'wanted'), '>=', sql($node, 'SELECT max(answer) FROM 
 
 reads_of($node, look_ups('cold', 6000, 20000));
 sql($node, 'CHECKPOINT');
-load_with_pauses('page % 100 = 0 AND page > 300', explained(look_ups('wanted', 1500, 100, 'pg_backend_pid()')));
-is( sql(
-		$node, "SELECT sum((answer::json -> 0 -> 'Plan' ->> 'Shared Read Blocks')::int) > 500,
-			sum((answer::json -> 0 -> 'Plan' ->> 'Shared Written Blocks')::int) FROM sink"),
-	't|0',
-	'readers beside it write none of its pages');
+
+# The load dirties catalogs too, which readers may well write. Their files have lower numbers.
+sql($node, <<~'SQL');
+	CREATE VIEW dirty AS SELECT count(*) AS pages FROM pg_buffercache WHERE isdirty AND relfilenode >= 16384;
+	CREATE FUNCTION reads_and_dirty_pages(query text) RETURNS int[] LANGUAGE plpgsql AS $$
+	DECLARE
+		before int := pages FROM dirty;
+		plan json;
+	BEGIN
+		EXECUTE query INTO plan;
+		RETURN ARRAY[(plan -> 0 -> 'Plan' ->> 'Shared Read Blocks')::int, before, (TABLE dirty)];
+	END $$
+	SQL
+my $readers = explained(look_ups('wanted', 1500, 100, 'pg_backend_pid()'));
+load_with_pauses('page % 100 = 0 AND page > 300', "SELECT reads_and_dirty_pages(\$reads\$ $readers \$reads\$)");
+is( sql($node, <<~'SQL'), 't|t|0', 'readers beside it write none of its pages');
+	SELECT sum(counts[1]) > 500, min(counts[2]) > 200, sum(counts[2] - counts[3])
+	FROM (SELECT answer::int[] AS counts FROM sink) pauses
+	SQL
 
 sql($node, "SELECT bpreplace_create_pool('keep', min_size => '12000kB');
 	SELECT bpreplace_assign('wanted', 'keep'); TABLE bpreplace_pools");
