@@ -7,6 +7,7 @@ import unittest
 from collections import Counter
 
 import harness
+from runner import memory
 from runner.components import component_of
 from runner.errors import RunFailed
 from runner.options import read_options
@@ -117,7 +118,8 @@ class Statistics(unittest.TestCase):
     def test_the_full_plan_has_every_workload_and_a_control_for_each_comparison(self):
         options = read_options({})
         cells = plan(options)
-        self.assertEqual({cell.workload.name for cell in cells}, set(options.workloads))
+        self.assertEqual({cell.workload.name for cell in cells} | set(memory.USUAL_WORKLOADS),
+                         set(options.workloads))
         self.assertEqual(len({cell.key for cell in cells}), len(cells))
         for cell in cells:
             if cell.experiment != "profile":
