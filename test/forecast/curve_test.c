@@ -92,7 +92,7 @@ run(Pattern pattern, double factor, int64 *excess)
 
 /* A size's error is a share of its true misses, or of so many of the real ones if that is more. */
 static void
-test_pattern(const char *name, Pattern pattern, double least_share)
+test_pattern(const char *name, Pattern pattern, double least_share, int allowed_percent)
 {
 	int64 excess[CURVE_SIZES];
 	double real = run(pattern, 1, excess);
@@ -109,17 +109,21 @@ test_pattern(const char *name, Pattern pattern, double least_share)
 		worst = Max(worst, fabs(error));
 	}
 	printf("\n");
-	ok(worst < 0.1, "%s: each size from a half to five times is within 10%%", name);
+	ok(100 * worst < allowed_percent, "%s: each size from a half to five times is within %d%%",
+	   name, allowed_percent);
 }
 
 int
 main(void)
 {
-	test_pattern("uniform", uniform, 0);
-	test_pattern("zipf", zipf, 0);
-	test_pattern("two sets", two_sets, 0);
+	test_pattern("uniform", uniform, 0, 10);
+	test_pattern("zipf", zipf, 0, 10);
+	test_pattern("two sets", two_sets, 0, 10);
 
-	/* The sample of a loop is the same in every lap, so its error does not average out. */
-	test_pattern("loop", loop, 1);
+	/*
+	 * The sample of a loop is the same in every lap, so its error does not average out.  And half
+	 * the pool has too few ghosts to learn this loop at all, which the forecast cannot know.
+	 */
+	test_pattern("loop", loop, 1, 12);
 	return done_testing();
 }
