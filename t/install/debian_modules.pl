@@ -11,6 +11,12 @@ use Test::More;
 
 plan skip_all => 'make test provides a server that can be copied' unless $ENV{BPREPLACE_UNPATCHED};
 my $debian = debian_server() or plan skip_all => "Debian's server of this version is not installed";
+
+# A module may call a function that its own minor release has added.
+my ($its_minor, $our_minor) =
+  map { (run_command([ $_, '--version' ]))[0] =~ /\d+\.(\d+)/ } "$debian/bin/postgres", 'postgres';
+plan skip_all => "Debian's server is a later minor release than ours" if $its_minor > $our_minor;
+
 my $home = PostgreSQL::Test::Utils::tempdir() . '/server';
 system_or_bail('cp', '-RP', dirname((run_command([qw(pg_config --bindir)]))[0]), $home);
 
