@@ -34,6 +34,11 @@ download_packages() {
 	(cd "$1" && shift && { apt-get download "$@" || { apt-get update || true; apt-get download "$@"; }; })
 }
 
+# Prints nothing if the package is not installed.
+installed_version() {
+	{ dpkg-query -W -f='${db:Status-Status} ${Version}\n' "$1" 2>/dev/null || true; } | sed -n 's/^installed //p'
+}
+
 # Prints a directory with a package's files. It is not installed, so no service of it starts.
 unpacked_package() {
 	local dir
