@@ -3,7 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
-use BpreplaceTest qw(sql configure wait_until);
+use BpreplaceTest qw(sql configure);
 use PostgreSQL::Test::Cluster;
 use Test::More;
 use Torture;
@@ -44,10 +44,12 @@ sql($primary,
 	"SELECT bpreplace_create_pool('late', '256kB', policy => 'lirs'), bpreplace_assign('accounts', 'late'),
 	bpreplace_unassign('accounts_pkey')");
 $primary->wait_for_catchup($standby, 'replay', $primary->lsn('insert'));
-wait_until($standby,
-	"EXISTS (SELECT FROM bpreplace_pools WHERE name = 'late' AND policy = 'lirs' AND buffers >= 32)"
-);
-pass('a pool made on the primary fills on the standby');
+
+# Replay may cancel this query like any other. Unlike wait_until(), this then asks again.
+ok( $standby->poll_query_until(
+		'postgres',
+		"SELECT EXISTS (SELECT FROM bpreplace_pools WHERE name = 'late' AND policy = 'lirs' AND buffers >= 32)"),
+	'a pool made on the primary fills on the standby');
 
 $torture->fail_over_to($standby);
 $torture->await_commits(300);
