@@ -21,6 +21,8 @@ my $torture = Torture->new(
 my $primary = $torture->node;
 my $standby = PostgreSQL::Test::Cluster->new('standby');
 
+# Each DROP DATABASE makes a checkpoint, which could remove WAL that the standby has yet to fetch.
+configure($primary, wal_keep_size => '1GB');
 $primary->backup('base');
 $standby->init_from_backup($primary, 'base', has_streaming => 1);
 $standby->append_conf('postgresql.conf',
