@@ -19,8 +19,7 @@ need_packages() {
 	# On other systems, configure names whatever is missing.
 	command -v dpkg-query >/dev/null || return 0
 	for package in "$@"; do
-		[[ $(dpkg-query -W -f='${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] ||
-			missing+=("$package")
+		[ -n "$(installed_version "$package")" ] || missing+=("$package")
 	done
 	[ "${#missing[@]}" != 0 ] || return 0
 	is_root || sudo -n true 2>/dev/null ||
