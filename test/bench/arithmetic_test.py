@@ -118,8 +118,8 @@ class Statistics(unittest.TestCase):
     def test_the_full_plan_has_every_workload_and_a_control_for_each_comparison(self):
         options = read_options({})
         cells = plan(options)
-        self.assertEqual({cell.workload.name for cell in cells} | set(memory.USUAL_WORKLOADS),
-                         set(options.workloads))
+        self.assertEqual({cell.workload.name for cell in cells}, set(options.workloads) - {"zipf"})
+        self.assertIn("zipf", memory.USUAL_WORKLOADS)
         self.assertEqual(len({cell.key for cell in cells}), len(cells))
         for cell in cells:
             if cell.experiment != "profile":
