@@ -81,8 +81,12 @@ is(sql($primary, "SELECT count(*) FROM pg_logical_slot_get_changes('decoded', NU
 $primary->wait_for_catchup($_) for $standby, $steered, $without;
 is(sql($without, 'SELECT count(*) FROM newer'), 100, 'and a standby without bpreplace replays');
 
-# Only the list of the primary's shutdown has this table.
+# Over 400 pages that were used once are to be there, for the standbys to give up at the end.
 await_task($primary, 'start');
+sql($primary, 'DROP TABLE hot');
+paced_reads($primary, 'cold', 400, 'g * 37 % 2000');
+
+# Only the list of the primary's shutdown has this table.
 paced_reads($primary, 'latest', 1000, 'g % 200');
 my $cached = cached_pages($primary, 'latest');
 cmp_ok($cached - cached_pages($standby, 'latest'), '>', 100, "the primary has read a table that the standby lacks");
