@@ -72,6 +72,7 @@ static Database *loading;
 static uint64 loading_for;
 static uint64 disturbed_by; /* like wanted_by, for a change during that load */
 static TimestampTz loading_since;
+static bool loading_is_excused; /* a retry that began before a backend asked */
 
 static bool surveying; /* so every database is visited once */
 static bool first_pass_done;
@@ -176,6 +177,14 @@ on_invalidations_lost(void)
 	any_pending = true;
 }
 
+/* The cause may have gone, so whoever asks waits for a new try. */
+static void
+forget_failures(Database *database)
+{
+	loading_is_excused |= database == loading && database->failures > 0;
+	database->failures = 0;
+}
+
 /* A backend there has asked or has made a change, so nothing that concerns it may stay stale. */
 static void
 attend_to_caller(Oid oid)
@@ -185,8 +194,9 @@ attend_to_caller(Oid oid)
 
 	if (cluster->stale)
 		want(cluster, current_request);
-	if (database != NULL && database != loading)
-		database->failures = 0;
+	forget_failures(cluster);
+	if (database != NULL)
+		forget_failures(database);
 	if (database != NULL && is_visited(database) ? database->stale : is_marked_as_table_store(oid))
 		want(enter_database(oid), current_request);
 }
@@ -285,7 +295,8 @@ finish_loading(AssignmentSnapshot *snapshot)
 {
 	loading->tried = true;
 	loading->tried_at = GetCurrentTimestamp();
-	loading->failures = snapshot != NULL ? 0 : loading->failures + 1;
+	loading->failures = snapshot != NULL || loading_is_excused ? 0 : loading->failures + 1;
+	loading_is_excused = false;
 
 	if (snapshot == NULL)
 	{

@@ -40,6 +40,11 @@ is(error_of($node, "SET lock_timeout = '1min'; VACUUM FULL bpreplace_stored_pool
 $one->query_safe('COMMIT; BEGIN; LOCK bpreplace_stored_pools');
 sql($node, 'VACUUM FULL renamed.kept');
 like(error_of($node, 'TABLE bpreplace_pools'), qr/could not be read/, 'a load that fails is reported');
+wait_until($node, 'count(*) = 1 FROM pg_locks WHERE NOT granted');
+my $logged = -s $node->logfile;
+error_of($node, 'TABLE bpreplace_pools');
+like(slurp_file($node->logfile, $logged), qr/lock timeout.*could not be read/s,
+	'whoever asks during a retry is not told of the failure before it');
 $one->query_safe('COMMIT');
 is(error_of($node, 'TABLE bpreplace_pools'), '', 'and is tried again for whoever asks');
 $_->quit for $one, $two;
