@@ -19,17 +19,23 @@ from .server import COMMON_SETTINGS, Site, run_program
 from .workloads import PAGES_PER_MB
 
 
+def _listed(settings: dict[str, str]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in settings.items())
+
+
 def describe_session(options: Options, site: Site, revision: str) -> Session:
     version, flags, cflags = run_program(
         [site.unpatched / "bin/pg_config", "--version", "--configure", "--cflags"]).splitlines()
     compiler_flags = [flag for flag in cflags.split() if flag.startswith(("-O", "-m"))]
-    settings = COMMON_SETTINGS | options.settings
+    settings = {"Settings": COMMON_SETTINGS}
+    if options.wants("memory"):
+        settings["Settings in the experiment memory"] = COMMON_SETTINGS | memory.PRODUCTION_SETTINGS
     return Session(
         datetime.now(timezone.utc).isoformat(timespec="seconds"), options.command, CORES, {
             "Hardware": describe_hardware(site.scratch),
             "Servers": " ".join([version, flags.replace("'", "").strip(), *compiler_flags]),
             "bpreplace": revision,
-            "Settings": ", ".join(f"{name}={value}" for name, value in settings.items())})
+            **{label: _listed(usual | options.settings) for label, usual in settings.items()}})
 
 
 class SessionRunner:

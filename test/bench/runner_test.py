@@ -183,6 +183,8 @@ class Runner(harness.BenchCase):
         for row in runs.values():
             self.assertGreater(int(row["device_written_pages"]), 0)
         ElementTree.parse(self.output / "plots/memory-ycsb_write.svg")
+        self.assertIn("| Settings in the experiment memory | fsync=on,",
+                      (self.output / "report.md").read_text())
 
     def test_the_holder_of_memory_ends_with_its_user(self):
         program = ("import os; from runner.memory_limit import memory_limited_to\n"
