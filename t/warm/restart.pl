@@ -43,8 +43,10 @@ my ($row, $log) = start_with($saved);
 is(cached_pages($node, 'hot'), 300, 'the hot table is back after a restart');
 cmp_ok(cached_pages($node, 'cold'), '>', 200, 'with much of the rest');
 ok($row->{state} eq 'finished' && $row->{pages_read} > 500 && $row->{pages_done} <= $row->{pages}, 'the view shows the work');
+
+# A page that was only read has a count of 1. Steering leaves a reused one at 2 or 3.
 is(sql($node, "SELECT count(*) FROM bpreplace_buffers JOIN pg_buffercache USING (bufferid)
-		WHERE relfilenode = pg_relation_filenode('hot') AND usagecount > 2"), 300, 'the pages have their uses again');
+		WHERE relfilenode = pg_relation_filenode('hot') AND usagecount > 1"), 300, 'the pages have their uses again');
 paced_reads($node, 'cold', 600, 'random() * 2000', 0.9);
 cmp_ok(cached_pages($node, 'hot'), '>=', 295, 'so they outlast those that are read once');
 
