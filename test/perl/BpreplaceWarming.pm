@@ -32,7 +32,7 @@ sub await_save
 	return;
 }
 
-# Not every unpatched server comes with pg_basebackup. The copy has no list of pages to start from.
+# The copy has no list of pages to start from.
 sub take_backup
 {
 	my ($node, $name) = @_;
